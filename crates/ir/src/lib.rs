@@ -1,0 +1,19 @@
+//! The monomorphic IR: a typed expression tree with structured control flow, close to WasmGC.
+//!
+//! The monomorphiser builds a [`Module`], the optimiser rewrites it and the code generator encodes it. There are no
+//! generics, no function references and no indirect calls. Start with [`Op`], which defines every operation.
+
+mod builders;
+mod expr;
+mod ids;
+mod module;
+mod numeric;
+mod sites;
+mod types;
+
+pub use expr::{Constant, Expr, Op, TrapCause};
+pub use ids::{FuncId, GlobalId, Id, Label, LocalId, Table, TupleId, TypeId};
+pub use module::{Body, Export, Exported, Function, FunctionKind, Global, Import, Module};
+pub use numeric::{Memory, Numeric};
+pub use sites::{Frame, Site, Sites};
+pub use types::{Field, Heap, Shape, Type, TypeDef, Types};

@@ -1,0 +1,102 @@
+//! Places in the source, kept through inlining so that backtraces show every Zena call.
+
+use std::rc::Rc;
+
+use zenac_diagnostics::Span;
+
+use crate::{Function, FunctionKind};
+
+/// Where an expression came from: an index into the module's [`Sites`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Site(u32);
+
+impl Site {
+    pub const NONE: Site = Site(u32::MAX);
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Sites {
+    origins: Vec<Origin>,
+    calls: Vec<InlinedCall>,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Origin {
+    Source(Span),
+    /// The site `inner` of a function that was copied in place of a call.
+    Inlined {
+        inner: Site,
+        call: u32,
+    },
+}
+
+#[derive(Clone, Debug)]
+struct InlinedCall {
+    callee: Rc<str>,
+    kind: FunctionKind,
+    site: Site,
+}
+
+/// One line of a backtrace.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    pub function: Rc<str>,
+    pub kind: FunctionKind,
+    pub span: Option<Span>,
+}
+
+impl Sites {
+    pub fn add(&mut self, span: Span) -> Site {
+        self.push(Origin::Source(span))
+    }
+
+    /// Records that `callee` is inlined at `call`. The result maps a site of the callee to that of its copy.
+    pub fn inline(
+        &mut self,
+        callee: Rc<str>,
+        kind: FunctionKind,
+        call: Site,
+    ) -> impl FnMut(Site) -> Site {
+        self.calls.push(InlinedCall { callee, kind, site: call });
+        let call = self.calls.len() as u32 - 1;
+        move |inner| self.push(Origin::Inlined { inner, call })
+    }
+
+    /// The innermost place, for a source map.
+    pub fn span(&self, mut site: Site) -> Option<Span> {
+        loop {
+            match *self.origins.get(site.0 as usize)? {
+                Origin::Source(span) => return Some(span),
+                Origin::Inlined { inner, .. } => site = inner,
+            }
+        }
+    }
+
+    /// The calls that are active at a site in `function`, innermost first. The last is in `function` itself.
+    pub fn frames(&self, site: Site, function: &Function) -> Vec<Frame> {
+        let mut frames = Vec::new();
+        self.collect_frames(site, &function.name, function.kind, &mut frames);
+        frames
+    }
+
+    fn collect_frames(
+        &self,
+        site: Site,
+        function: &Rc<str>,
+        kind: FunctionKind,
+        frames: &mut Vec<Frame>,
+    ) {
+        if let Some(&Origin::Inlined { inner, call }) = self.origins.get(site.0 as usize) {
+            let call = &self.calls[call as usize];
+            self.collect_frames(inner, &call.callee, call.kind, frames);
+            self.collect_frames(call.site, function, kind, frames);
+        } else {
+            frames.push(Frame { function: function.clone(), kind, span: self.span(site) });
+        }
+    }
+
+    fn push(&mut self, origin: Origin) -> Site {
+        self.origins.push(origin);
+        Site(self.origins.len() as u32 - 1)
+    }
+}
