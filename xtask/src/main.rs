@@ -1,1 +1,31 @@
-fn main() {}
+//! The project's chores, run as `cargo xtask COMMAND`. Each command is one module.
+
+mod node;
+mod shell;
+
+use clap::Parser;
+use std::process::ExitCode;
+
+/// A chore's outcome. The error is printed as it is.
+pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// The project's chores.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Print the path of a Node.js that runs zenac's output, installing it if need be.
+    Node,
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Node => node::path().map(|path| println!("{}", path.display())),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
