@@ -8,12 +8,16 @@ mod expr;
 mod ids;
 mod module;
 mod numeric;
+mod print;
 mod sites;
 mod types;
+mod verify;
 
 pub use expr::{Constant, Expr, Op, TrapCause};
 pub use ids::{FuncId, GlobalId, Id, Label, LocalId, Table, TupleId, TypeId};
 pub use module::{Body, Export, Exported, Function, FunctionKind, Global, Import, Module};
 pub use numeric::{Memory, Numeric};
+pub use print::print;
 pub use sites::{Frame, Site, Sites};
 pub use types::{Field, Heap, Shape, Type, TypeDef, Types};
+pub use verify::verify;
