@@ -2,6 +2,7 @@
 
 mod node;
 mod shell;
+mod vscode;
 
 use clap::Parser;
 use std::process::ExitCode;
@@ -15,11 +16,14 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Sen
 enum Task {
     /// Print the path of a Node.js that runs zenac's output, installing it if need be.
     Node,
+    /// Lint and test the VS Code extension, and package it as editors/vscode/zena.vsix.
+    Vscode,
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Node => node::path().map(|path| println!("{}", path.display())),
+        Task::Vscode => vscode::run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
