@@ -1,1 +1,63 @@
-fn main() {}
+//! The `zenac` command.
+
+mod args;
+mod build;
+mod check;
+mod explain;
+mod init;
+mod output;
+mod report;
+mod run;
+mod status;
+mod test;
+mod watch;
+
+use std::panic::{self, PanicHookInfo};
+use std::process;
+
+use args::{Cli, Command};
+use clap::CommandFactory;
+use report::Reporter;
+use status::{Outcome, Stop};
+
+fn main() {
+    let cli = Cli::from_command_line();
+    panic::set_hook(Box::new(report_panic));
+    let outcome = zenac_driver::with_big_stack(|| execute(cli));
+    process::exit(outcome.map_or_else(Stop::report, |()| 0));
+}
+
+fn execute(cli: Cli) -> Outcome {
+    let reporter = &mut Reporter::new(cli.message_format, cli.timings);
+    match cli.command {
+        Command::Run(args) if args.watch.watch => watch::watch(|| vec![args.file.clone()]),
+        Command::Check(args) if args.watch.watch => {
+            watch::watch(|| check::files(&args).unwrap_or_default())
+        }
+        Command::Test(args) if args.watch.watch => {
+            watch::watch(|| test::files(&args).unwrap_or_default())
+        }
+        Command::Run(args) => run::run(&args, reporter),
+        Command::Build(args) => build::build(&args, reporter),
+        Command::Check(args) => check::check(&args, reporter),
+        Command::Test(args) => test::test(&args, reporter),
+        Command::Init { name } => init::init(name.as_deref()),
+        Command::Explain { code } => explain::explain(code.as_deref()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "zenac", &mut script);
+            output::print(script)
+        }
+    }
+}
+
+/// A panic on any thread ends the process, except in the language server, which recovers.
+fn report_panic(panic: &PanicHookInfo) {
+    let place = panic.location().map(|place| format!(" ({}:{})", place.file(), place.line()));
+    let problem =
+        format!("{}{}", panic.payload_as_str().unwrap_or("a panic"), place.unwrap_or_default());
+    if std::env::var_os("RUST_BACKTRACE").is_some_and(|wanted| wanted != "0") {
+        report::say(std::backtrace::Backtrace::force_capture());
+    }
+    process::exit(Stop::Bug(problem).report());
+}

@@ -12,6 +12,7 @@ pub struct Position {
     pub column: u32,
 }
 
+/// Cloning is cheap: clones share their text.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<File>,
@@ -19,10 +20,10 @@ pub struct Sources {
 
 #[derive(Clone, Debug)]
 struct File {
-    path: String,
+    path: Arc<str>,
     text: Arc<str>,
     /// Found on first use: most files are never pointed at.
-    line_starts: OnceLock<Vec<u32>>,
+    line_starts: Arc<OnceLock<Vec<u32>>>,
 }
 
 impl Sources {
@@ -34,9 +35,9 @@ impl Sources {
     pub fn add(&mut self, path: impl Into<String>, text: impl Into<Arc<str>>) -> FileId {
         let id = FileId(self.files.len() as u32);
         self.files.push(File {
-            path: path.into(),
+            path: path.into().into(),
             text: text.into(),
-            line_starts: OnceLock::new(),
+            line_starts: Arc::default(),
         });
         id
     }
@@ -45,7 +46,11 @@ impl Sources {
     pub fn replace(&mut self, file: FileId, text: impl Into<Arc<str>>) {
         let file = &mut self.files[file.0 as usize];
         file.text = text.into();
-        file.line_starts = OnceLock::new();
+        file.line_starts = Arc::default();
+    }
+
+    pub fn rename(&mut self, file: FileId, path: &str) {
+        self.files[file.0 as usize].path = path.into();
     }
 
     pub fn files(&self) -> impl ExactSizeIterator<Item = FileId> + use<> {

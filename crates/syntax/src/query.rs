@@ -17,6 +17,15 @@ impl Module {
         self.imports.iter().map(|import| &import.source).chain(re_exports)
     }
 
+    /// The names in export lists and of exported declarations, apart from destructured ones.
+    pub fn exported_names(&self) -> impl Iterator<Item = Ident> {
+        self.items.iter().flat_map(|item| match &item.kind {
+            ItemKind::Stmt { exported: true, stmt } => stmt.declared_name().into_iter().collect(),
+            ItemKind::ExportNames { names, .. } => names.iter().map(ImportName::bound).collect(),
+            ItemKind::Stmt { .. } | ItemKind::ExportAll { .. } => Vec::new(),
+        })
+    }
+
     /// The text of the `/** */` comment or the `///` lines directly before an item, statement or
     /// member, without the comment markers.
     pub fn doc_comment(&self, span: Span) -> Option<String> {
@@ -43,6 +52,24 @@ impl ImportName {
     /// The name that the import binds or the export offers.
     pub fn bound(&self) -> Ident {
         self.alias.unwrap_or(self.name)
+    }
+}
+
+impl Stmt {
+    /// The name that this declares, if it is a declaration of exactly one.
+    pub fn declared_name(&self) -> Option<Ident> {
+        match &self.kind {
+            StmtKind::Variable(variable) => match variable.pattern.kind {
+                PatternKind::Name(name) => Some(name),
+                _ => None,
+            },
+            StmtKind::Class(class) => Some(class.name),
+            StmtKind::Enum(decl) => Some(decl.name),
+            StmtKind::Alias(alias) => Some(alias.name),
+            StmtKind::Declare(declare) => Some(declare.name),
+            StmtKind::Symbol(name) => Some(*name),
+            _ => None,
+        }
     }
 }
 

@@ -1,0 +1,158 @@
+//! The stages after parsing: check, lower, optimise and emit.
+
+use zenac_check::{Input, Program};
+use zenac_diagnostics::{Diagnostic, Sources, has_errors};
+use zenac_ir::Module;
+
+use crate::{Level, Project, Target, Timings};
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub target: Target,
+    pub level: Level,
+    /// Add names and a source map.
+    pub debug: bool,
+    /// Give `__LOCATION__` a value.
+    pub locations: bool,
+    /// Build for the embedded runner, which will call this export.
+    pub runner: Option<String>,
+    /// Where a debugger finds the source map, relative to the module.
+    pub source_map_url: Option<String>,
+    /// Also give the optimised IR as text.
+    pub print_ir: bool,
+}
+
+impl Default for Options {
+    fn default() -> Options {
+        Options {
+            target: Target::Wasi,
+            level: Level::Speed,
+            debug: false,
+            locations: false,
+            runner: None,
+            source_map_url: None,
+            print_ir: false,
+        }
+    }
+}
+
+pub struct Compilation {
+    pub sources: Sources,
+    /// Errors and warnings.
+    pub diagnostics: Vec<Diagnostic>,
+    pub output: Result<Output, Error>,
+    pub timings: Timings,
+}
+
+pub struct Output {
+    pub wasm: Vec<u8>,
+    pub source_map: Option<String>,
+    pub ir: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Error {
+    /// The program has errors, which are among the diagnostics.
+    Rejected,
+    /// zenac produced something invalid.
+    Bug(String),
+}
+
+impl Output {
+    /// The module in the WebAssembly text format.
+    pub fn wat(&self) -> Result<String, Error> {
+        zenac_codegen::to_wat(&self.wasm).map_err(|error| Error::Bug(format!("{error:?}")))
+    }
+}
+
+impl Project {
+    /// Runs every stage.
+    pub fn compile(mut self, options: &Options) -> Compilation {
+        let output = self.lower(options).and_then(|module| self.emit(module, options));
+        Compilation {
+            sources: self.sources,
+            diagnostics: self.diagnostics,
+            output,
+            timings: self.timings,
+        }
+    }
+
+    /// Adds the checker's findings to the diagnostics.
+    pub fn check(&mut self) {
+        self.with_program(|_, _| Ok(())).unwrap_or_default();
+    }
+
+    /// Checks the program and, if it has no errors, lowers it. Call it once: it adds to the
+    /// diagnostics. The result does not depend on the level.
+    pub fn lower(&mut self, options: &Options) -> Result<Module, Error> {
+        let sources = self.embedded_sources(options);
+        let lowering = zenac_mono::Options {
+            target: options.target,
+            locations: options.locations,
+            runner: options.runner.clone(),
+            describe_errors: options.runner.is_some() || options.debug,
+        };
+        let module = self.with_program(|program, timings| {
+            timings.time("lower", || zenac_mono::lower(program, &sources, &lowering))
+        })?;
+        if cfg!(debug_assertions) {
+            zenac_ir::verify(&module)
+                .map_err(|problem| Error::Bug(format!("invalid IR: {problem}")))?;
+        }
+        Ok(module)
+    }
+
+    /// Optimises what [`Project::lower`] gave and turns it into WebAssembly.
+    pub fn emit(&mut self, mut module: Module, options: &Options) -> Result<Output, Error> {
+        self.timings.time("optimise", || zenac_opt::optimize(&mut module, options.level));
+        let sources = self.embedded_sources(options);
+        let emission = zenac_codegen::Options {
+            debug: options.debug,
+            runner: options.runner.is_some(),
+            source_map_url: options.source_map_url.clone(),
+        };
+        match self.timings.time("emit", || zenac_codegen::emit(&module, &sources, &emission)) {
+            Ok(zenac_codegen::Output { wasm, source_map }) => Ok(Output {
+                wasm,
+                source_map,
+                ir: options.print_ir.then(|| zenac_ir::print(&module)),
+            }),
+            Err(zenac_codegen::Error::Limit(error)) => {
+                self.diagnostics.push(error);
+                Err(Error::Rejected)
+            }
+            Err(zenac_codegen::Error::Invalid(problem)) => Err(Error::Bug(problem)),
+        }
+    }
+
+    /// Checks the program, and hands it to `next` if it has no errors.
+    fn with_program<T>(
+        &mut self,
+        next: impl FnOnce(&mut Program, &mut Timings) -> Result<T, Vec<Diagnostic>>,
+    ) -> Result<T, Error> {
+        // What the parser skipped would come back from the checker as unknown names.
+        if self.has_syntax_errors() {
+            return Err(Error::Rejected);
+        }
+        let mut timings = Timings::default();
+        let (found, result) = {
+            let input: Input = self.input();
+            let mut program = timings.time("check", || zenac_check::check(&input));
+            let found = program.take_diagnostics();
+            let is_sound = !has_errors(&self.diagnostics) && !has_errors(&found);
+            (found, if is_sound { next(&mut program, &mut timings) } else { Err(Vec::new()) })
+        };
+        self.timings.merge(&timings);
+        self.diagnostics.extend(found);
+        result.map_err(|errors| {
+            self.diagnostics.extend(errors);
+            Error::Rejected
+        })
+    }
+
+    /// The paths that go into the module. A file on disk must be the same from any folder, while
+    /// the backtraces of a run are most useful relative to the current one.
+    fn embedded_sources(&self, options: &Options) -> Sources {
+        if options.runner.is_some() { self.sources.clone() } else { self.portable_sources() }
+    }
+}
