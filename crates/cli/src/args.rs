@@ -1,11 +1,12 @@
 //! The command line's commands and options.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use zenac_driver::{Level, Options, Target};
+use zenac_runtime::RunOptions;
 
 /// Compiles Zena to WebAssembly, and runs, tests and formats it.
 #[derive(Parser)]
@@ -243,6 +244,40 @@ impl Cli {
             words[1..=at + 1].rotate_right(1);
         }
         Cli::parse_from(words)
+    }
+}
+
+impl RunArgs {
+    pub fn options(&self) -> Options {
+        let export = self.invoke.as_deref().unwrap_or("main");
+        Options { runner: Some(export.to_owned()), ..self.compile.options() }
+    }
+
+    pub fn run_options(&self) -> RunOptions {
+        RunOptions {
+            invoke: self.invoke.clone(),
+            args: self.args.clone(),
+            ..self.sandbox.grant(&self.file)
+        }
+    }
+}
+
+impl SandboxArgs {
+    /// What these flags grant to the program in `file`.
+    pub fn grant(&self, file: &Path) -> RunOptions {
+        let env = self.variables.iter().filter_map(|(name, value)| {
+            let current =
+                || std::env::var_os(name).map(|value| value.to_string_lossy().into_owned());
+            Some((name.clone(), value.clone().or_else(current)?))
+        });
+        RunOptions {
+            program_name: file.to_string_lossy().into_owned(),
+            dirs: self.dirs.clone(),
+            env: env.collect(),
+            max_heap: self.max_heap,
+            timeout: self.timeout,
+            ..RunOptions::default()
+        }
     }
 }
 

@@ -1,6 +1,5 @@
 //! The `zenac` command.
 
-mod args;
 mod build;
 mod check;
 mod explain;
@@ -15,10 +14,10 @@ mod watch;
 use std::panic::{self, PanicHookInfo};
 use std::process;
 
-use args::{Cli, Command};
 use clap::CommandFactory;
 use report::Reporter;
 use status::{Outcome, Stop};
+use zenac::args::{self, Cli, Command};
 
 fn main() {
     let cli = Cli::from_command_line();

@@ -2,22 +2,17 @@
 
 use std::path::Path;
 
-use zenac_driver::{Options, Timings, Workspace, read_file};
+use zenac_driver::{Timings, Workspace, read_file};
 use zenac_runtime::{End, RunOptions};
 
-use crate::args::{RunArgs, SandboxArgs};
+use crate::args::RunArgs;
 use crate::report::{Reporter, say};
 use crate::status::{Outcome, Stop};
 
 pub fn run(args: &RunArgs, reporter: &mut Reporter) -> Outcome {
     let mut timings = Timings::default();
     let ran = module(args, reporter, &mut timings).and_then(|wasm| {
-        let options = RunOptions {
-            invoke: args.invoke.clone(),
-            args: args.args.clone(),
-            print_result: true,
-            ..sandbox(&args.sandbox, &args.file)
-        };
+        let options = RunOptions { print_result: true, ..args.run_options() };
         let outcome = timings.time("run", || zenac_runtime::run(&wasm, &options));
         complaints(&outcome, &args.file).iter().for_each(say);
         match outcome.end.status() {
@@ -33,8 +28,7 @@ fn module(args: &RunArgs, reporter: &mut Reporter, timings: &mut Timings) -> Out
     if is_wasm(&args.file) {
         return Ok(read_file(&args.file)?);
     }
-    let export = args.invoke.as_deref().unwrap_or("main");
-    let options = Options { runner: Some(export.to_owned()), ..args.compile.options() };
+    let options = args.options();
     let project = Workspace::default().load(&args.file, options.target)?;
     let compiled;
     (compiled, *timings) = reporter.compilation(project.compile(&options));
@@ -43,22 +37,6 @@ fn module(args: &RunArgs, reporter: &mut Reporter, timings: &mut Timings) -> Out
 
 fn is_wasm(file: &Path) -> bool {
     file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wasm"))
-}
-
-/// What the flags grant to the program in `file`.
-pub fn sandbox(args: &SandboxArgs, file: &Path) -> RunOptions {
-    let env = args.variables.iter().filter_map(|(name, value)| {
-        let current = || std::env::var_os(name).map(|value| value.to_string_lossy().into_owned());
-        Some((name.clone(), value.clone().or_else(current)?))
-    });
-    RunOptions {
-        program_name: file.to_string_lossy().into_owned(),
-        dirs: args.dirs.clone(),
-        env: env.collect(),
-        max_heap: args.max_heap,
-        timeout: args.timeout,
-        ..RunOptions::default()
-    }
 }
 
 /// What to tell the user about a run, beyond what the program printed.

@@ -119,10 +119,8 @@ fn attempt(args: &TestArgs, workspace: &Mutex<Workspace>, file: &Path) -> Outcom
     }
     let mut compilation = project.compile(&options);
     let outcome = compilation.output.as_ref().ok().map(|output| {
-        let options = RunOptions {
-            io: Io::Capture { stdin: Vec::new() },
-            ..run::sandbox(&args.sandbox, file)
-        };
+        let options =
+            RunOptions { io: Io::Capture { stdin: Vec::new() }, ..args.sandbox.grant(file) };
         compilation.timings.time("run", || zenac_runtime::run(&output.wasm, &options))
     });
     Ok(Some(Attempt { kind, compilation, outcome, time: start.elapsed() }))

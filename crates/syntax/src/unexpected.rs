@@ -132,11 +132,14 @@ fn advice(failure: &Failure) -> Option<String> {
         (_, _, "in") if failure.expects(";") => {
             "a loop over a collection is written `for (let item in items)`"
         }
-        (_, _, "=>") if previous == Kind::Ident && failure.expects("infix") => {
+        (_, _, "=>")
+            if previous == Kind::Ident
+                && failure.kind(failure.index.wrapping_sub(2)) != Kind::Colon =>
+        {
             "an arrow function's parameters are always in parentheses: `(x) => ...`"
         }
         (_, _, "[") if text(1) == "]" => "an array type is written `Array<T>` or `FixedArray<T>`",
-        (_, _, ">=" | "<") if failure.expects("<") && text_has_glued_assign(failure) => {
+        (_, _, "<") if closes_with_glued_assign(failure) => {
             "put a space between the `>` and the `=`"
         }
         (_, "export", "default") => "there are no default exports; export a named declaration",
@@ -164,13 +167,16 @@ fn advice(failure: &Failure) -> Option<String> {
         {
             return Some(format!("`{word}` is a reserved word, so it cannot be used as a name"));
         }
+        (_, string, _) if previous == Kind::String && string.contains('\n') => {
+            "the string before this spans several lines; is its closing quote missing?"
+        }
         _ => return None,
     };
     Some(advice.to_owned())
 }
 
 /// Whether the type arguments that start at the failure end in a `>=`.
-fn text_has_glued_assign(failure: &Failure) -> bool {
+fn closes_with_glued_assign(failure: &Failure) -> bool {
     let ahead = (failure.index..failure.tokens.len()).map(|index| failure.text_at(index));
     ahead.take_while(|&text| text != ";" && text != "=").any(|text| text == ">=")
 }
