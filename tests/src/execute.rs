@@ -12,7 +12,7 @@ use zenac_runtime::{End, Io, Outcome, RunOptions};
 
 use crate::{Case, Verdict};
 
-const LEVELS: [(Level, &str); 3] =
+pub const LEVELS: [(Level, &str); 3] =
     [(Level::None, "-O0"), (Level::Speed, "-O2"), (Level::Size, "-Os")];
 
 /// A miscompiled loop should fail its test, not hang the suite.

@@ -13,7 +13,7 @@ use std::path::Path;
 
 pub use case::{Case, Mode};
 pub use discover::cases;
-pub use execute::Behaviour;
+pub use execute::{Behaviour, LEVELS};
 pub use explained::check_codes_are_explained;
 pub use library::check_library;
 

@@ -2,6 +2,7 @@
 
 mod node;
 mod shell;
+mod v8;
 mod vscode;
 
 use clap::Parser;
@@ -16,6 +17,11 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Sen
 enum Task {
     /// Print the path of a Node.js that runs zenac's output, installing it if need be.
     Node,
+    /// Run the test corpus on V8.
+    V8 {
+        /// Run only the cases whose name contains this.
+        filter: Option<String>,
+    },
     /// Lint and test the VS Code extension, and package it as editors/vscode/zena.vsix.
     Vscode,
 }
@@ -23,6 +29,7 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Node => node::path().map(|path| println!("{}", path.display())),
+        Task::V8 { filter } => v8::run(&filter.unwrap_or_default()),
         Task::Vscode => vscode::run(),
     };
     match outcome {
