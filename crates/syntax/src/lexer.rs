@@ -227,6 +227,9 @@ impl<'t> Lexer<'t> {
     }
 
     fn unterminated_template(&mut self, start: usize) {
+        // Nobody can tell which of the text after its start was meant as code.
+        self.out.tokens.retain(|token| (token.start as usize) < start);
+        self.out.errors.retain(|error| (error.span.start as usize) < start);
         let span = Span::new(self.file, start as u32, start as u32 + 1);
         let error = Diagnostic::error("unterminated-string", span, "this template is never closed");
         self.out

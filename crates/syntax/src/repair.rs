@@ -51,11 +51,12 @@ impl Failure<'_> {
 
     /// Whether this failure only follows from a mistake that has been reported.
     pub fn is_echo(&self) -> bool {
-        self.tokens
-            .iter()
-            .take(self.index + 1)
-            .skip(self.index.saturating_sub(1))
-            .any(|token| token.excused)
+        let excused = |index: usize| self.tokens.get(index).is_some_and(|token| token.excused);
+        let previous = self.index.wrapping_sub(1);
+        let starts_afresh = self.kind(previous) == Kind::Skipped
+            && self.starts_line(self.index)
+            && self.kind(self.index).begins_after_brace();
+        excused(self.index) || (excused(previous) && !starts_afresh)
     }
 
     /// An unfinished `a.` at the end of a line turns the next line's keyword into a member name.

@@ -45,7 +45,8 @@ fn misspelled_keyword(failure: &Failure) -> Option<Diagnostic> {
         || matches!(failure.kind(first - 1), Kind::Semicolon | Kind::OpenBrace | Kind::CloseBrace)
         || failure.text_at(first - 1) == "export";
     let two_names = failure.kind(first) == Kind::Ident && failure.kind(failure.index).is_word();
-    if !starts_statement || !two_names || failure.starts_line(failure.index) {
+    let is_accessor = word == "get" || word == "set";
+    if !starts_statement || !two_names || is_accessor || failure.starts_line(failure.index) {
         return None;
     }
     let lower = word.to_lowercase();
