@@ -1,6 +1,7 @@
 //! The project's chores, run as `cargo xtask COMMAND`. Each command is one module.
 
 mod node;
+mod reference;
 mod shell;
 mod v8;
 mod vscode;
@@ -22,6 +23,8 @@ enum Task {
         /// Run only the cases whose name contains this.
         filter: Option<String>,
     },
+    /// Check the standard library against Rust, serde_json and the regex crate.
+    Reference(reference::Options),
     /// Lint and test the VS Code extension, and package it as editors/vscode/zena.vsix.
     Vscode,
 }
@@ -30,6 +33,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Node => node::path().map(|path| println!("{}", path.display())),
         Task::V8 { filter } => v8::run(&filter.unwrap_or_default()),
+        Task::Reference(options) => reference::run(&options),
         Task::Vscode => vscode::run(),
     };
     match outcome {
