@@ -1,0 +1,224 @@
+//! Instances: the functions of the source, each with all its type arguments.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use zenac_check::model::{Implementation, Linkage};
+use zenac_check::{FuncId, Substitution, Type, tree};
+use zenac_diagnostics::{Diagnostic, Span};
+use zenac_ir::{self as ir, Expr, FunctionKind, TrapCause};
+
+use crate::captures::Captures;
+use crate::frame::Value;
+use crate::lowering::{Job, Lowering};
+
+/// How deeply the type arguments of an instance may nest.
+const MAX_TYPE_DEPTH: u32 = 64;
+/// Generic code can need exponentially many instances without ever nesting deeply.
+const MAX_GENERIC_INSTANCES: usize = 200_000;
+const INSTANCES_SHOWN: usize = 3;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Instance {
+    pub function: FuncId,
+    pub place: Option<Place>,
+    pub substitution: Rc<Substitution>,
+}
+
+/// Where an instance member sits in a class hierarchy. See [`Implementation`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub owner: Type,
+    pub host: Type,
+    pub link: u32,
+}
+
+impl From<Implementation> for Place {
+    fn from(Implementation { owner, host, link, .. }: Implementation) -> Place {
+        Place { owner, host, link }
+    }
+}
+
+/// An instance with its code.
+pub struct Source {
+    pub instance: Instance,
+    pub body: Rc<tree::Body>,
+    pub captures: Rc<Captures>,
+}
+
+#[derive(Default)]
+pub struct Instances {
+    functions: FxHashMap<Instance, ir::FuncId>,
+    captures: FxHashMap<FuncId, Rc<Captures>>,
+    /// The first few instantiations of each generic declaration, for the error about too many.
+    earliest: FxHashMap<Span, Vec<Rc<Substitution>>>,
+    generic_count: usize,
+}
+
+impl Lowering<'_, '_> {
+    pub fn instance(&mut self, function: FuncId, place: Option<Place>, args: &[Type]) -> Instance {
+        let mut substitution = match place {
+            Some(place) => self.program.member_substitution(place.owner, place.host),
+            None => Substitution::default(),
+        };
+        if !args.is_empty() {
+            substitution.bind(&self.program.signature(function).type_params, args);
+        }
+        Instance { function, place, substitution: substitution.into() }
+    }
+
+    pub fn own_place(&self, class: Type) -> Place {
+        Place { owner: class, host: class, link: self.program.own_link(class) }
+    }
+
+    /// The receiver, if there is one, and the parameters; then the result.
+    pub fn instance_signature(&mut self, instance: &Instance) -> (Vec<Type>, Type) {
+        let signature = self.program.signature(instance.function);
+        let mut params = Vec::from_iter(instance.place.map(|place| place.host));
+        for param in &signature.params {
+            params.push(self.program.instantiate(param.ty, &instance.substitution));
+        }
+        (params, self.program.instantiate(signature.result, &instance.substitution))
+    }
+
+    /// The IR function of an instance, which is thereby reached.
+    pub fn function(&mut self, instance: &Instance) -> ir::FuncId {
+        if let Some(&id) = self.instances.functions.get(instance) {
+            return id;
+        }
+        let (params, result) = self.instance_signature(instance);
+        let declared = &self.program.functions[instance.function];
+        let (name, span) = (declared.name.clone(), declared.span);
+        let linkage = declared.linkage.clone();
+        self.count_instance(&name, span, &instance.substitution);
+
+        let id = self.declare(name, FunctionKind::User, &params, result);
+        self.module.functions[id].site = self.module.sites.add(span);
+        self.instances.functions.insert(instance.clone(), id);
+        if let Linkage::Import { module, name } = linkage {
+            self.make_import(id, ir::Import { module, name }, &params, result);
+            return id;
+        }
+        if instance.place.is_some_and(|place| self.has_object_receiver(place.host)) {
+            let receiver = &mut self.module.functions[id].params[0];
+            *receiver = receiver.with_nullable(false);
+        }
+        self.jobs.push(Job::Function(id, instance.clone()));
+        id
+    }
+
+    /// Whether a call checks that the receiver is set, so that the callee need not.
+    pub fn has_object_receiver(&self, host: Type) -> bool {
+        self.class_kind(host) == Some(zenac_check::model::ClassKind::Class)
+    }
+
+    pub fn define_instance(&mut self, id: ir::FuncId, instance: Instance) {
+        let (params, result) = self.instance_signature(&instance);
+        let source = self.source_of(instance);
+        self.define(id, result, |this| {
+            let Some(value) = &source.body.value else { return Expr::trap(TrapCause::Unreachable) };
+            this.frame.source = Some(source.clone());
+            let locals = source.body.receiver.into_iter();
+            let locals = locals.chain(source.body.params.iter().map(|param| param.local));
+            let mut steps = Vec::new();
+            for (local, value) in locals.zip(this.parameters(0, &params)) {
+                this.bind_parameter(&mut steps, local, value);
+            }
+            steps.push(this.lower_as(value, result));
+            Expr::seq(steps)
+        });
+    }
+
+    pub fn source_of(&mut self, instance: Instance) -> Rc<Source> {
+        let body = self.program.body(instance.function);
+        let captures = self.instances.captures.entry(instance.function);
+        let captures = captures.or_insert_with(|| Rc::new(Captures::of(&body))).clone();
+        Rc::new(Source { instance, body, captures })
+    }
+
+    /// Lowers a piece of another function, which uses no variables, into the current one.
+    pub fn in_instance(
+        &mut self,
+        instance: Instance,
+        lower: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let inner = self.source_of(instance);
+        let outer = self.frame.source.replace(inner);
+        let value = lower(self);
+        self.frame.source = outer;
+        value
+    }
+
+    pub fn source(&self) -> Rc<Source> {
+        self.frame.source.clone().expect("a typed tree is lowered inside its function")
+    }
+
+    /// The place of the member being lowered.
+    pub fn place(&self) -> Place {
+        self.source().instance.place.expect("only members use `super` and fields")
+    }
+
+    /// What a type of the function being lowered is in this instance.
+    pub fn concrete(&mut self, ty: Type) -> Type {
+        match &self.frame.source {
+            _ if ty <= Type::BOOLEAN => ty,
+            Some(source) => self.program.instantiate(ty, &source.instance.substitution),
+            None => self.plain(ty),
+        }
+    }
+
+    pub fn concrete_list(&mut self, types: &[Type]) -> Vec<Type> {
+        types.iter().map(|&ty| self.concrete(ty)).collect()
+    }
+
+    /// A type that mentions no parameters, less what does not affect its representation.
+    pub fn plain(&mut self, ty: Type) -> Type {
+        self.program.instantiate(ty, &Substitution::default())
+    }
+
+    /// Gives up if a new instantiation of the declaration at `span` passes a limit.
+    pub fn count_instance(&mut self, name: &str, span: Span, substitution: &Rc<Substitution>) {
+        let depths = substitution.0.iter().map(|&(_, ty)| self.program.types.depth(ty));
+        let Some(depth) = depths.max().filter(|_| !self.has_given_up) else { return };
+        let earliest = self.instances.earliest.entry(span).or_default();
+        if earliest.len() < INSTANCES_SHOWN {
+            earliest.push(substitution.clone());
+        }
+        self.instances.generic_count += 1;
+        let (code, message) = if depth > MAX_TYPE_DEPTH {
+            let limit = format!("type arguments nested more than {MAX_TYPE_DEPTH} deep");
+            ("instantiation-too-deep", format!("`{name}` is instantiated with {limit}"))
+        } else if self.instances.generic_count > MAX_GENERIC_INSTANCES {
+            let limit = format!("more than {MAX_GENERIC_INSTANCES} instances of functions");
+            ("too-many-instantiations", format!("with `{name}`, the program needs {limit}"))
+        } else {
+            return;
+        };
+        let mut error = Diagnostic::error(code, span, message);
+        for substitution in &self.instances.earliest[&span] {
+            error = error.with_note(format!("it is needed with {}", self.describe(substitution)));
+        }
+        let advice = "and so on: generic code is compiled anew for each list of type arguments, \
+            so it must not reach itself with ever larger ones";
+        self.report(error.with_note(advice));
+        self.has_given_up = true;
+    }
+
+    /// Reports a mistake that only this instantiation of the current function has.
+    pub fn report_in_instance(&mut self, mut error: Diagnostic) {
+        let source = self.source();
+        if !source.instance.substitution.0.is_empty() {
+            let name = &self.program.functions[source.instance.function].name;
+            let arguments = self.describe(&source.instance.substitution);
+            error = error.with_note(format!("`{name}` is used with {arguments}"));
+        }
+        self.report(error);
+    }
+
+    fn describe(&self, substitution: &Substitution) -> String {
+        let bindings = substitution.0.iter().map(|&(param, ty)| {
+            format!("`{} = {}`", self.program.params[param].name, self.type_name(ty))
+        });
+        Vec::from_iter(bindings).join(", ")
+    }
+}
