@@ -1,0 +1,74 @@
+//! Turns the IR into a validated WebAssembly module.
+//!
+//! [`program`] finds what is live, [`lower`] flattens each function into instructions that still name
+//! things by their IR ids, [`locals`] tightens those, and [`assemble`] numbers everything and encodes it.
+//!
+//! Every reference type is written as nullable. The engines check for null at no extra cost, and
+//! types, locals and casts all get shorter.
+
+mod assemble;
+mod classes;
+mod code;
+mod constants;
+mod encode;
+mod limits;
+mod locals;
+mod lower;
+mod program;
+mod sites;
+mod source_map;
+mod types;
+
+use zenac_diagnostics::{Diagnostic, Sources};
+use zenac_ir::Module;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// `-g`: adds names, places for backtraces and a source map.
+    pub debug: bool,
+    /// The module is for `zenac run` or `zenac test`: it has places for backtraces, and reports its
+    /// throws to the runner.
+    pub runner: bool,
+    /// `-Os`: takes the shorter form where a longer one is faster.
+    pub favor_size: bool,
+    /// Where a debugger finds the source map, relative to the module.
+    pub source_map_url: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub wasm: Vec<u8>,
+    /// In JSON, under [`Options::debug`].
+    pub source_map: Option<String>,
+}
+
+#[derive(Debug)]
+pub enum Error {
+    /// The program is past one of the engines' limits.
+    Limit(Box<Diagnostic>),
+    /// The module does not validate, which is a bug in zenac.
+    Invalid(String),
+}
+
+pub fn emit(module: &Module, sources: &Sources, options: &Options) -> Result<Output, Error> {
+    let (program, mut data) = program::Program::new(module, options);
+    limits::check_program(&program)?;
+    let bodies = (program.defined_functions())
+        .map(|id| (id, locals::tighten(lower::function(&program, &mut data, id))))
+        .collect();
+    let globals =
+        (program.globals.iter()).map(|&id| (id, lower::global(&program, &mut data, id))).collect();
+    let output = assemble::module(&program, bodies, globals, &data, sources)?;
+    validate(&output.wasm)?;
+    Ok(output)
+}
+
+/// The module in the text format.
+pub fn to_wat(wasm: &[u8]) -> Result<String, Error> {
+    wasmprinter::print_bytes(wasm).map_err(|error| Error::Invalid(error.to_string()))
+}
+
+fn validate(wasm: &[u8]) -> Result<(), Error> {
+    let validated = wasmparser::Validator::new().validate_all(wasm);
+    validated.map(drop).map_err(|error| Error::Invalid(error.to_string()))
+}

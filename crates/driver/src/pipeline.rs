@@ -109,6 +109,7 @@ impl Project {
         let emission = zenac_codegen::Options {
             debug: options.debug,
             runner: options.runner.is_some(),
+            favor_size: options.level == Level::Size,
             source_map_url: options.source_map_url.clone(),
         };
         match self.timings.time("emit", || zenac_codegen::emit(&module, &sources, &emission)) {
@@ -118,7 +119,7 @@ impl Project {
                 ir: options.print_ir.then(|| zenac_ir::print(&module)),
             }),
             Err(zenac_codegen::Error::Limit(error)) => {
-                self.diagnostics.push(error);
+                self.diagnostics.push(*error);
                 Err(Error::Rejected)
             }
             Err(zenac_codegen::Error::Invalid(problem)) => Err(Error::Bug(problem)),
