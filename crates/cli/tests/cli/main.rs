@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod files;
+mod library;
 mod modules;
 mod run;
 mod start;
