@@ -12,8 +12,11 @@ pub fn cases(rng: &mut Rng, rounds: usize) -> Vec<Case> {
 }
 
 fn search(rng: &mut Rng) -> Case {
-    let text = text_of(rng, &PIECES, 12);
-    let needle = pick(rng, &PIECES).to_owned() + &text_of(rng, &PIECES, 1);
+    // Long needles are searched for in another way.
+    let pieces = PIECES.map(|piece| piece.repeat(pick(rng, &[1, 1, 1, 20])));
+    let pieces = pieces.each_ref().map(String::as_str);
+    let text = text_of(rng, &pieces, 12);
+    let needle = pick(rng, &pieces).to_owned() + &text_of(rng, &pieces, 1);
     let position = |found: Option<usize>| found.map_or("-1".to_owned(), |index| index.to_string());
     let answers = [
         position(text.find(&needle)),
