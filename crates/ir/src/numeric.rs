@@ -207,6 +207,11 @@ instructions! {
 }
 
 impl Numeric {
+    /// Whether this is a test or comparison, which gives 0 or 1.
+    pub fn is_comparison(self) -> bool {
+        (Numeric::I32Eqz.opcode()..=Numeric::F64Ge.opcode()).contains(&self.opcode())
+    }
+
     /// Whether this is an integer division or remainder.
     pub fn is_division(self) -> bool {
         use Numeric::*;

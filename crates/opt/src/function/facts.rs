@@ -1,0 +1,91 @@
+//! What is known about each local at a point of a forward walk.
+//!
+//! Every assignment that the walk passes gives the local a new version, for good, and a fact holds only for the version
+//! that it was learned of. So leaving a branch has only to forget what was learned inside it, and joins cost nothing.
+
+use zenac_ir::{Constant, Expr, GlobalId, LocalId, Table, Type};
+
+use crate::analysis::usage::assigned;
+
+/// What is known about a value.
+#[derive(Clone, Copy)]
+pub struct Value {
+    pub same_as: Option<Source>,
+    pub ty: Type,
+    pub age: Age,
+}
+
+/// Something cheap that gives the same value.
+#[derive(Clone, Copy)]
+pub enum Source {
+    Constant(Constant),
+    Global(GlobalId),
+    Local(LocalId, Version),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Age {
+    /// Allocated in this function, with its fields still to be set by a constructor.
+    Blank,
+    /// Allocated in this function.
+    Fresh,
+    Unknown,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Version(u32);
+
+/// A point to which [`Facts::forget_since`] returns.
+#[derive(Clone, Copy)]
+pub struct Mark(usize);
+
+#[derive(Default)]
+pub struct Facts {
+    versions: Table<LocalId, Version>,
+    known: Table<LocalId, Option<(Version, Value)>>,
+    replaced: Vec<(LocalId, Option<(Version, Value)>)>,
+}
+
+impl Facts {
+    /// Makes room for this many locals.
+    pub fn grow(&mut self, local_count: usize) {
+        while self.versions.len() < local_count {
+            self.versions.push(Version::default());
+            self.known.push(None);
+        }
+    }
+
+    pub fn version(&self, local: LocalId) -> Version {
+        self.versions[local]
+    }
+
+    pub fn get(&self, local: LocalId) -> Option<Value> {
+        self.known[local]
+            .filter(|(version, _)| *version == self.versions[local])
+            .map(|(_, value)| value)
+    }
+
+    pub fn learn(&mut self, local: LocalId, value: Value) {
+        let old = self.known[local].replace((self.versions[local], value));
+        self.replaced.push((local, old));
+    }
+
+    pub fn invalidate(&mut self, local: LocalId) {
+        self.versions[local].0 += 1;
+    }
+
+    /// Invalidates every local that `expr` assigns, as the top of a loop must.
+    pub fn invalidate_assigned(&mut self, expr: &Expr) {
+        expr.walk(&mut |node| assigned(&node.op).iter().for_each(|&local| self.invalidate(local)));
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark(self.replaced.len())
+    }
+
+    pub fn forget_since(&mut self, mark: Mark) {
+        for (local, old) in self.replaced.drain(mark.0..).rev() {
+            self.known[local] = old;
+        }
+    }
+}

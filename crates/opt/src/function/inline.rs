@@ -1,0 +1,191 @@
+//! Decides what becomes of a call, and copies a callee into its caller.
+
+use zenac_ir::{Body, Expr, FuncId, Label, LocalId, Op, Site, Type};
+
+use super::facts::{Age, Value};
+use super::summary::Summary;
+use super::{Optimizer, Phase};
+use crate::Level;
+use crate::analysis::usage::size;
+use crate::edit::rename;
+
+// Limits on the size of a callee, in nodes.
+/// A call outside any loop, in a function that runs often.
+const HOT: u32 = 30;
+const IN_LOOP: u32 = 70;
+/// Inlining lets an object be replaced by locals.
+const SAVES_ALLOCATION: u32 = 160;
+const SAVES_ALLOCATION_FOR_SIZE: u32 = 45;
+/// Inlining lets an object be built by one `New`.
+const CONSTRUCTOR: u32 = 300;
+/// The callee disappears, so the only cost is a longer function for the engine to compile.
+const ONLY_CALL: u32 = 1200;
+
+/// How many nodes inlining may add to one function in one round.
+pub const GROWTH: u32 = 3000;
+/// How deep inlined bodies may nest in one walk.
+const DEEPEST: u32 = 12;
+
+/// Where in its caller a call is.
+#[derive(Clone, Copy)]
+pub struct CallSite {
+    pub caller: FuncId,
+    pub in_loop: bool,
+    /// On the way to a throw.
+    pub is_cold: bool,
+    /// In a dispatcher whose arms must stay plain calls, for devirtualisation to copy.
+    pub is_frozen: bool,
+    pub depth: u32,
+}
+
+/// A copy of a callee, in terms of the caller's locals and labels.
+pub struct Inlined {
+    /// The parameters are consecutive locals, yet to be set.
+    pub first_param: LocalId,
+    pub code: Expr,
+}
+
+impl Optimizer<'_> {
+    /// Returns the code that replaces a call, or else leaves the call, perhaps of a specialised callee.
+    pub(super) fn expand_call(
+        &mut self,
+        call: &mut Expr,
+        args: &[Value],
+        site: CallSite,
+        body: &mut Body,
+    ) -> Option<Inlined> {
+        let Op::Call(callee) = call.op else { return None };
+        if site.is_frozen && !self.status[site.caller].is_clone || site.depth > DEEPEST {
+            return None;
+        }
+        let summary = self.prepare(callee)?;
+        if !site.is_frozen {
+            if let Some(arm) = self.devirtualize(callee, args) {
+                return Some(self.copy_into(body, callee, arm, call.site, site.caller));
+            }
+            if self.is_worth_inlining(callee, summary, args, site) {
+                let code = self.module.functions[callee].body.expr.clone();
+                return Some(self.copy_into(body, callee, code, call.site, site.caller));
+            }
+        }
+        if let Some(specialized) = self.specialize(callee, summary, call, site) {
+            call.op = Op::Call(specialized);
+        }
+        None
+    }
+
+    fn is_worth_inlining(
+        &self,
+        callee: FuncId,
+        summary: Summary,
+        args: &[Value],
+        site: CallSite,
+    ) -> bool {
+        let size_of_call = 3 + args.len() as u32;
+        if summary.is_recursive || self.phase == Phase::Early && self.is_dispatcher(callee) {
+            return false;
+        }
+        let has_room = self.status[site.caller].growth + summary.size <= GROWTH;
+        summary.size <= size_of_call
+            || self.status[callee].callers == 1
+                && self.takes_only_call(summary, args, site, has_room)
+            || has_room && summary.size <= self.size_limit(callee, summary, args, site)
+    }
+
+    fn takes_only_call(
+        &self,
+        summary: Summary,
+        args: &[Value],
+        site: CallSite,
+        has_room: bool,
+    ) -> bool {
+        let is_constructor = args.first().is_some_and(|this| this.age == Age::Blank);
+        // Constant initialisers must stand in the start function itself to become constant globals.
+        if is_constructor
+            || self.module.start == Some(site.caller) && site.depth == 0 && !site.in_loop
+        {
+            return true;
+        }
+        let is_wanted = match self.level {
+            Level::Size => self.phase == Phase::Late,
+            // An engine that compiles hot functions again does so for their next call, so a loop keeps its function.
+            _ => {
+                saves_allocation(summary, args)
+                    || self.phase == Phase::Late && !summary.has_loop && !site.is_cold
+            }
+        };
+        is_wanted && has_room && summary.size <= ONLY_CALL
+    }
+
+    fn size_limit(&self, callee: FuncId, summary: Summary, args: &[Value], site: CallSite) -> u32 {
+        if args.first().is_some_and(|this| this.age == Age::Blank) && !summary.escaping.contains(0)
+        {
+            return CONSTRUCTOR;
+        }
+        if site.is_cold || summary.has_try || self.module.functions[callee].result == Type::Never {
+            return 0;
+        }
+        let is_hot =
+            self.level == Level::Speed && (site.in_loop || self.status[site.caller].is_hot);
+        match (is_hot, saves_allocation(summary, args)) {
+            (true, true) => SAVES_ALLOCATION,
+            (false, true) => SAVES_ALLOCATION_FOR_SIZE,
+            (true, false) if site.in_loop || summary.returns_fresh => IN_LOOP,
+            (true, false) => HOT,
+            (false, false) if summary.returns_fresh => 8 + 2 * args.len() as u32,
+            (false, false) => 0,
+        }
+    }
+
+    /// Renames `code`, which is all or part of the callee's body, for use in `body`.
+    pub(super) fn copy_into(
+        &mut self,
+        body: &mut Body,
+        callee: FuncId,
+        mut code: Expr,
+        call: Site,
+        caller: FuncId,
+    ) -> Inlined {
+        self.status[caller].growth += size(&code);
+        self.move_call(callee, &code);
+
+        let function = &self.module.functions[callee];
+        let (first_param, first_label) = (LocalId(body.locals.len() as u32), body.label_count);
+        function.body.locals.values().iter().for_each(|&ty| _ = body.new_local(ty));
+        body.label_count += function.body.label_count;
+        let end = body.new_label();
+        let mut inlined_site = self.module.sites.inline(function.name.clone(), function.kind, call);
+        code.rewrite(&mut |node| {
+            rename(&mut node.op, &mut |local| LocalId(first_param.0 + local.0), &mut |label| {
+                Label(first_label + label.0)
+            });
+            if node.op == Op::Return {
+                node.op = Op::Break(end);
+            }
+            if node.site != Site::NONE {
+                node.site = inlined_site(node.site);
+            }
+        });
+        Inlined { first_param, code: Expr::block(end, vec![code], function.result) }
+    }
+
+    /// Keeps the counts of callers about right when a call of `callee` gives way to a copy of its code.
+    pub(super) fn move_call(&mut self, callee: FuncId, copy: &Expr) {
+        let callers = &mut self.status[callee].callers;
+        *callers = callers.saturating_sub(1);
+        if *callers > 0 {
+            copy.walk(&mut |node| {
+                if let Op::Call(inner) = node.op {
+                    self.status[inner].callers += 1;
+                }
+            });
+        }
+    }
+}
+
+/// Whether the callee is given an object that was just made, and only looks inside it.
+fn saves_allocation(callee: Summary, args: &[Value]) -> bool {
+    args.iter()
+        .enumerate()
+        .any(|(index, arg)| arg.age != Age::Unknown && !callee.escaping.contains(index))
+}

@@ -1,0 +1,244 @@
+//! The passes over one function, and the order in which functions and passes are taken.
+//!
+//! A callee is optimised before its caller, so the inliner judges it by its final size and copies finished code.
+
+mod blocks;
+mod constructors;
+mod dead_stores;
+mod devirtualize;
+mod facts;
+mod inline;
+mod local_throws;
+mod propagate;
+mod reuse;
+mod scalars;
+mod selects;
+mod sink;
+mod specialize;
+mod summary;
+mod switches;
+mod tail_calls;
+mod threading;
+mod tidy;
+
+use rustc_hash::FxHashMap;
+use zenac_ir::{Body, Exported, Expr, FuncId, FunctionKind, LocalId, Module, Op, Table, Type};
+
+use self::inline::CallSite;
+use self::summary::Summary;
+use crate::Level;
+use crate::analysis::classes::Classes;
+use crate::analysis::slots::Slots;
+use crate::edit::{edit_bodies, edit_body, renumber};
+use crate::program::prune::Census;
+use crate::retype::retype_all;
+
+/// How often the passes may go round on one function. Each layer of nested objects needs one more turn.
+const MOST_TURNS: usize = 8;
+/// How many functions may wait for a callee to be optimised, which bounds the compiler's own stack.
+const LONGEST_WAIT: u32 = 200;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    /// Small functions stay small and dispatchers stay tables, so that both can still be copied.
+    Early,
+    /// Also inlines into dispatchers and at a function's only call, and builds switches.
+    Late,
+}
+
+/// Optimises every function once.
+pub fn optimize_all(module: &mut Module, census: &Census, level: Level, phase: Phase) {
+    let mut status: Table<FuncId, Status> = module
+        .functions
+        .ids()
+        .map(|id| Status::new(census.callers[id], census.is_hot[id]))
+        .collect();
+    for export in &module.exports {
+        if let Exported::Function(id) = export.item {
+            status[id].is_exported = true;
+        }
+    }
+    let (classes, specialized) = (Classes::new(&module.types), FxHashMap::default());
+    let copy_budget = 2000 + census.size / 8;
+    let mut optimizer =
+        Optimizer { module, level, phase, classes, status, specialized, copy_budget, waiting: 0 };
+    // Functions are numbered as they were reached, so the last ones tend to be the leaves.
+    for id in optimizer.module.functions.ids().rev() {
+        optimizer.prepare(id);
+    }
+}
+
+/// The last touches, which leave the tidy form behind.
+pub fn finish_all(module: &mut Module, level: Level) {
+    let slots = Slots::new(&module.types);
+    let for_size = level == Level::Size;
+    edit_bodies(module, |module, id, body| {
+        let (param_count, result) =
+            (module.functions[id].params.len(), module.functions[id].result);
+        edit_body(body, |body, expr| retype_all(expr, module, body, &mut |_, _| {}));
+        if reuse::run(body, module, &slots, for_size) {
+            tidy::run(body, result, module, for_size);
+            dead_stores::run(body, module);
+        }
+        tidy::run(body, result, module, for_size);
+        selects::run(body, module);
+        sink::run(body, module, true);
+        renumber(body, params(param_count));
+    });
+}
+
+fn params(count: usize) -> impl Iterator<Item = LocalId> {
+    (0..count as u32).map(LocalId)
+}
+
+struct Optimizer<'m> {
+    module: &'m mut Module,
+    level: Level,
+    phase: Phase,
+    classes: Classes,
+    status: Table<FuncId, Status>,
+    /// The copy of a function for each list of parameter types.
+    specialized: FxHashMap<(FuncId, Vec<Type>), FuncId>,
+    /// How many more nodes specialisation may copy.
+    copy_budget: u32,
+    waiting: u32,
+}
+
+struct Status {
+    progress: Progress,
+    /// An estimate of the number of calls of it. A wrong one costs size, never correctness.
+    callers: u32,
+    is_hot: bool,
+    is_exported: bool,
+    is_clone: bool,
+    /// How many nodes have been inlined into it.
+    growth: u32,
+}
+
+enum Progress {
+    Pending,
+    /// Its body is out of the module, being worked on.
+    Active,
+    Done(Summary),
+}
+
+impl Status {
+    fn new(callers: u32, is_hot: bool) -> Status {
+        Status {
+            progress: Progress::Pending,
+            callers,
+            is_hot,
+            is_exported: false,
+            is_clone: false,
+            growth: 0,
+        }
+    }
+}
+
+impl Optimizer<'_> {
+    fn summary(&self, id: FuncId) -> Option<Summary> {
+        match self.status[id].progress {
+            Progress::Done(summary) => Some(summary),
+            Progress::Pending | Progress::Active => None,
+        }
+    }
+
+    /// Optimises the function unless that has begun. Gives its summary if it is done.
+    fn prepare(&mut self, id: FuncId) -> Option<Summary> {
+        let is_pending = matches!(self.status[id].progress, Progress::Pending);
+        if is_pending && self.waiting < LONGEST_WAIT && self.module.functions[id].import.is_none() {
+            self.status[id].progress = Progress::Active;
+            self.waiting += 1;
+            let mut body = std::mem::take(&mut self.module.functions[id].body);
+            self.optimize(id, &mut body);
+            self.module.functions[id].body = body;
+            self.waiting -= 1;
+            self.status[id].progress = Progress::Done(self.summarize(id));
+        }
+        self.summary(id)
+    }
+
+    fn optimize(&mut self, id: FuncId, body: &mut Body) {
+        let param_count = self.module.functions[id].params.len();
+        for _ in 0..MOST_TURNS {
+            let inlined = propagate::run(self, id, body);
+            let changed = self.simplify(id, body);
+            renumber(body, params(param_count));
+            if !changed && !inlined {
+                break;
+            }
+        }
+    }
+
+    /// Runs the passes that need no other function. Returns whether another turn may find more.
+    fn simplify(&mut self, id: FuncId, body: &mut Body) -> bool {
+        let module = &*self.module;
+        let (param_count, result) =
+            (module.functions[id].params.len(), module.functions[id].result);
+        let tidy = |body: &mut Body| tidy::run(body, result, module, self.level == Level::Size);
+        let contents = Contents::of(&body.expr, id);
+
+        dead_stores::run(body, module);
+        let mut changed = self.phase == Phase::Late && contents.branches > 1 && switches::run(body);
+        changed |= tidy(body);
+        if contents.blank_objects && constructors::run(body, param_count, &module.types)
+            || contents.objects && scalars::run(body, param_count, &module.types)
+        {
+            tidy(body);
+            return true;
+        }
+        changed |= contents.tries && local_throws::run(body);
+        changed |= contents.recursion && tail_calls::run(body, id, result);
+        changed |= sink::run(body, module, false);
+        changed | tidy(body)
+    }
+
+    fn top_of(&self, caller: FuncId, body: &Expr) -> CallSite {
+        let dispatches = self.module.functions[caller].kind == FunctionKind::Dispatcher
+            && devirtualize::is_dispatch(body);
+        CallSite {
+            caller,
+            in_loop: false,
+            is_cold: false,
+            is_frozen: dispatches && self.phase == Phase::Early,
+            depth: 0,
+        }
+    }
+
+    /// Gives the function the type of what it really returns, by `return` or from the end of its body.
+    fn sharpen_result(&mut self, id: FuncId, returned: Type, at_end: Type) {
+        let declared = self.module.functions[id].result;
+        let found = self.module.types.join(returned, at_end);
+        if !self.status[id].is_exported
+            && self.module.start != Some(id)
+            && self.module.types.is_subtype(found, declared)
+        {
+            self.module.functions[id].result = found;
+        }
+    }
+}
+
+/// Which passes have anything to look at in a function.
+#[derive(Default)]
+struct Contents {
+    objects: bool,
+    blank_objects: bool,
+    tries: bool,
+    recursion: bool,
+    branches: u32,
+}
+
+impl Contents {
+    fn of(expr: &Expr, function: FuncId) -> Contents {
+        let mut contents = Contents::default();
+        expr.walk(&mut |node| match node.op {
+            Op::New(_) => contents.objects = true,
+            Op::NewDefault(_) => (contents.objects, contents.blank_objects) = (true, true),
+            Op::Try(_) => contents.tries = true,
+            Op::Call(callee) => contents.recursion |= callee == function,
+            Op::If => contents.branches += 1,
+            _ => {}
+        });
+        contents
+    }
+}

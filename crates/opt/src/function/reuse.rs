@@ -1,0 +1,217 @@
+//! Keeps the result of a load or cast in a local when the same one is certain to be needed again.
+//!
+//! A first walk gives equal values equal numbers and notes which nodes repeat an earlier one; a second rewrites them.
+//! Nodes are identified by their position in the order of evaluation.
+
+use rustc_hash::FxHashMap;
+use zenac_ir::{Body, Constant, Expr, LocalId, Module, Op, Table, Type};
+
+use crate::analysis::slots::Slots;
+use crate::analysis::usage::assigned;
+use crate::edit::edit_body;
+
+/// Returns whether it changed anything.
+pub fn run(body: &mut Body, module: &Module, slots: &Slots, for_size: bool) -> bool {
+    let mut numbering = Numbering {
+        module,
+        slots,
+        for_size,
+        locals: body.locals.ids().map(|local| local.0).collect(),
+        next_number: body.locals.len() as u32,
+        written_at: FxHashMap::default(),
+        called_at: 0,
+        available: FxHashMap::default(),
+        added: Vec::new(),
+        broken: vec![false; body.label_count as usize],
+        position: 0,
+        repeats: FxHashMap::default(),
+    };
+    numbering.visit(&body.expr);
+    let repeats = numbering.repeats;
+    if !repeats.is_empty() {
+        edit_body(body, |body, expr| share(expr, body, &repeats));
+    }
+    !repeats.is_empty()
+}
+
+fn share(expr: &mut Expr, body: &mut Body, repeats: &FxHashMap<u32, u32>) {
+    let mut kept: FxHashMap<u32, Option<LocalId>> =
+        repeats.values().map(|&first| (first, None)).collect();
+    let mut position = 0;
+    expr.rewrite(&mut |node| {
+        position += 1;
+        if let Some(local) = repeats.get(&position).and_then(|first| kept[first]) {
+            // The arguments are free of effects, except that one may be the first of a value that is needed later.
+            crate::edit::replace_keeping_args(node, body.get(local));
+        }
+        if let Some(slot) = kept.get_mut(&position) {
+            let local = *slot.insert(body.new_local(node.ty));
+            *node = Expr::seq(vec![Expr::set(local, node.take()), body.get(local)]);
+        }
+    });
+}
+
+/// Equal numbers mean equal values.
+type Number = u32;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Key {
+    op: Op,
+    ty: Type,
+    args: [Number; 2],
+    /// For a load: the last write that may have changed it.
+    state: Number,
+}
+
+struct Numbering<'a> {
+    module: &'a Module,
+    slots: &'a Slots,
+    for_size: bool,
+    locals: Table<LocalId, Number>,
+    next_number: Number,
+    written_at: FxHashMap<usize, Number>,
+    called_at: Number,
+    /// The number and position of each computation that every path to here has made.
+    available: FxHashMap<Key, (Number, u32)>,
+    added: Vec<Key>,
+    broken: Vec<bool>,
+    position: u32,
+    /// From the position of a node to that of the earlier one with its value.
+    repeats: FxHashMap<u32, u32>,
+}
+
+impl Numbering<'_> {
+    fn fresh(&mut self) -> Number {
+        self.next_number += 1;
+        self.next_number
+    }
+
+    fn visit(&mut self, expr: &Expr) -> Number {
+        let mut args = [0; 2];
+        match expr.op {
+            Op::If | Op::Switch(_) | Op::ClassSwitch(_) => {
+                self.visit(&expr.args[0]);
+                expr.args[1..].iter().for_each(|arm| self.scoped(arm));
+            }
+            Op::Try(caught) => {
+                self.scoped(&expr.args[0]);
+                self.locals[caught] = self.fresh();
+                self.scoped(&expr.args[1]);
+            }
+            Op::Block(label) => self.block(expr, label.0 as usize),
+            _ => {
+                if matches!(expr.op, Op::Loop(_)) {
+                    expr.walk(&mut |node| self.note_writes(node));
+                }
+                for (index, arg) in expr.args.iter().enumerate() {
+                    args[index.min(1)] = self.visit(arg);
+                }
+            }
+        }
+        self.note_writes(expr);
+        self.position += 1;
+        self.number(expr, args)
+    }
+
+    fn scoped(&mut self, expr: &Expr) {
+        let mark = self.added.len();
+        self.visit(expr);
+        self.forget_since(mark);
+    }
+
+    fn block(&mut self, expr: &Expr, label: usize) {
+        let mut mark = self.added.len();
+        for item in &expr.args {
+            self.visit(item);
+            if !self.broken[label] {
+                mark = self.added.len();
+            }
+        }
+        self.forget_since(mark);
+    }
+
+    fn forget_since(&mut self, mark: usize) {
+        self.added.drain(mark..).for_each(|key| _ = self.available.remove(&key));
+    }
+
+    fn note_writes(&mut self, node: &Expr) {
+        let slot = match node.op {
+            Op::FieldSet(class, field) => self.slots.get(class, field),
+            Op::ArraySet(array) | Op::ArrayCopy(array) | Op::ArrayFill(array) => {
+                self.slots.get(array, 0)
+            }
+            Op::Call(_) => return self.called_at = self.fresh(),
+            _ => {
+                return assigned(&node.op)
+                    .iter()
+                    .for_each(|&local| self.locals[local] = self.fresh());
+            }
+        };
+        let now = self.fresh();
+        self.written_at.insert(slot, now);
+    }
+
+    fn state_of(&self, class: zenac_ir::TypeId, field: u32) -> Number {
+        match self.module.types[class].fields()[field as usize].mutable {
+            true => self
+                .written_at
+                .get(&self.slots.get(class, field))
+                .map_or(self.called_at, |&at| at.max(self.called_at)),
+            false => 0,
+        }
+    }
+
+    fn number(&mut self, expr: &Expr, args: [Number; 2]) -> Number {
+        let (state, is_costly) = match expr.op {
+            Op::Get(local) => return self.locals[local],
+            Op::FieldGet(class, field) => (self.state_of(class, field), true),
+            Op::ArrayGet(array) => (self.state_of(array, 0), true),
+            Op::ArrayLen | Op::Refine => (0, true),
+            Op::Const(constant) => {
+                (0, self.for_size && matches!(constant, Constant::F64(_) | Constant::F32(_)))
+            }
+            Op::GlobalGet(global) if !self.module.globals[global].mutable => (0, false),
+            Op::Numeric(_) => (0, false),
+            Op::FieldSet(class, field) => return self.note_store(class, field, args),
+            Op::Break(label) => {
+                self.broken[label.0 as usize] = true;
+                return 0;
+            }
+            _ => return self.fresh(),
+        };
+        let key = Key { op: expr.op.clone(), ty: expr.ty, args, state };
+        if let Some(&(number, first)) = self.available.get(&key) {
+            if is_costly {
+                self.repeats.insert(self.position, first);
+            }
+            return number;
+        }
+        let number = self.fresh();
+        self.add(key, number, self.position);
+        number
+    }
+
+    /// A read of the field now gives the value that was stored, which is the node just before the store.
+    fn note_store(
+        &mut self,
+        class: zenac_ir::TypeId,
+        field: u32,
+        [object, value]: [Number; 2],
+    ) -> Number {
+        let declared = &self.module.types[class].fields()[field as usize];
+        if !declared.packed {
+            let state = self.state_of(class, field);
+            self.add(
+                Key { op: Op::FieldGet(class, field), ty: declared.ty, args: [object, 0], state },
+                value,
+                self.position - 1,
+            );
+        }
+        0
+    }
+
+    fn add(&mut self, key: Key, number: Number, position: u32) {
+        self.available.insert(key.clone(), (number, position));
+        self.added.push(key);
+    }
+}

@@ -1,0 +1,101 @@
+//! Works out the type of a node from those of its arguments, after a pass has sharpened something below it.
+
+use zenac_ir::{Body, Expr, Heap, Module, Op, Type, Types};
+
+use crate::edit::first_tail;
+
+/// The types that reach the end of each block by a break, and the end of the function by a return.
+pub struct Exits {
+    breaks: Vec<Type>,
+    pub returned: Type,
+}
+
+impl Exits {
+    pub fn new() -> Exits {
+        Exits { breaks: Vec::new(), returned: Type::Never }
+    }
+
+    pub fn of(&mut self, label: zenac_ir::Label) -> &mut Type {
+        let index = label.0 as usize;
+        if self.breaks.len() <= index {
+            self.breaks.resize(index + 1, Type::Never);
+        }
+        &mut self.breaks[index]
+    }
+}
+
+/// The part of `found` that is also a `wanted`, or `Never` if no value is both.
+pub fn narrow(types: &Types, found: Type, wanted: Type) -> Type {
+    let (Type::Ref { heap, nullable }, Some(wanted_heap)) = (found, wanted.heap()) else {
+        return found;
+    };
+    let heap = if types.is_subheap(heap, wanted_heap) { heap } else { wanted_heap };
+    let nullable = nullable && wanted.is_nullable();
+    if heap == Heap::None && !nullable { Type::Never } else { Type::Ref { heap, nullable } }
+}
+
+/// Retypes the whole expression, calling `visit` on each node once its arguments are done.
+pub fn retype_all(
+    expr: &mut Expr,
+    module: &mut Module,
+    body: &Body,
+    visit: &mut impl FnMut(&mut Expr, &Module),
+) {
+    let mut exits = Exits::new();
+    expr.rewrite(&mut |node| {
+        retype(node, module, body, &mut exits);
+        visit(node, module);
+    });
+}
+
+/// Sharpens the type of one node. Nodes must be visited from the leaves up.
+pub fn retype(expr: &mut Expr, module: &mut Module, body: &Body, exits: &mut Exits) {
+    let types = &mut module.types;
+    let first = expr.args.first().map_or(Type::Void, |arg| arg.ty);
+    match &mut expr.op {
+        Op::Get(local) | Op::Tee(local) => expr.ty = body.locals[*local],
+        Op::GlobalGet(global) => expr.ty = module.globals[*global].ty,
+        Op::Call(function) => expr.ty = module.functions[*function].result,
+        Op::Const(constant) => expr.ty = constant.ty(),
+        Op::New(id)
+        | Op::NewDefault(id)
+        | Op::ArrayNew(id)
+        | Op::ArrayNewDefault(id)
+        | Op::ArrayOf(id) => {
+            expr.ty = Type::non_null(*id);
+        }
+        Op::ArrayGet(id) => expr.ty = types[*id].fields()[0].ty,
+        Op::FieldGet(class, field) => {
+            // Naming the sharpest class lets a base class that nothing else names disappear.
+            *class = first.def().unwrap_or(*class);
+            expr.ty = types[*class].fields()[*field as usize].ty;
+        }
+        Op::FieldSet(class, _) => *class = first.def().unwrap_or(*class),
+        Op::Break(label) => *exits.of(*label) = types.join(*exits.of(*label), first),
+        Op::Return => exits.returned = types.join(exits.returned, first),
+        Op::Tuple => expr.ty = types.tuple(&expr.args.iter().map(|arg| arg.ty).collect::<Vec<_>>()),
+        Op::Select => expr.ty = types.join(first, expr.args[1].ty),
+        Op::Cast | Op::Refine | Op::NonNull => {
+            let wanted = if expr.op == Op::NonNull { first.with_nullable(false) } else { expr.ty };
+            match narrow(types, first, wanted) {
+                Type::Never => *expr = Expr::seq(vec![expr.take(), Expr::unreachable()]),
+                narrowed => expr.ty = narrowed,
+            }
+        }
+        _ => retype_control(expr, types, exits),
+    }
+}
+
+fn retype_control(expr: &mut Expr, types: &mut Types, exits: &mut Exits) {
+    let Some(first) = first_tail(expr).filter(|_| !expr.args.is_empty() && expr.ty != Type::Never)
+    else {
+        return;
+    };
+    let by_break = if let Op::Block(label) = expr.op { *exits.of(label) } else { Type::Never };
+    let tails = expr.args[first..].iter().map(|tail| tail.ty);
+    if expr.ty != Type::Void {
+        expr.ty = tails.fold(by_break, |all, ty| types.join(all, ty));
+    } else if tails.chain([by_break]).all(|ty| ty == Type::Never) {
+        expr.ty = Type::Never;
+    }
+}
