@@ -231,7 +231,7 @@ impl Lowering<'_, '_> {
     pub fn lower_closure(&mut self, id: LambdaId, type_args: &[Type], ty: Type) -> Expr {
         let source = self.lambda_source(id, type_args);
         let captured: Vec<_> =
-            source.captures.captured_by(id).map(|it| (it, self.variable(it))).collect();
+            source.captures.captured_by(id).map(|it| (it, self.capture(it))).collect();
         let (mut fields, mut values) = (Vec::new(), Vec::new());
         for (_, Variable { ty, storage, cell }) in &captured {
             let repr = cell.map_or_else(|| self.repr(*ty), ir::Type::nullable);

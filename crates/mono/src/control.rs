@@ -1,6 +1,7 @@
 //! Blocks, branches, loops, jumps and exceptions.
 
-use zenac_check::{Known, Label, Type, tree};
+use zenac_check::model::Known;
+use zenac_check::{Label, Type, tree};
 use zenac_ir::{self as ir, Expr, Op};
 
 use crate::frame::{Value, require_object};

@@ -2,7 +2,7 @@
 //!
 //! It accepts any two types. Where a value cannot be of the new type, the code traps.
 
-use zenac_check::{Primitive, Type};
+use zenac_check::Type;
 use zenac_ir::{self as ir, Expr, Op, TrapCause};
 
 use crate::forms::Form;
@@ -300,12 +300,5 @@ impl Lowering<'_, '_> {
     pub fn present(&mut self, value: Value) -> Value {
         let ty = self.present_type(value.ty);
         Value::new(self.convert(value, ty), ty)
-    }
-
-    pub fn primitive_of(&mut self, ty: Type) -> Option<Primitive> {
-        match self.form(ty) {
-            Form::Primitive(primitive) | Form::Optional(primitive) => Some(primitive),
-            _ => None,
-        }
     }
 }

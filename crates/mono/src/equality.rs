@@ -1,7 +1,8 @@
 //! `==`, `===` (expressions.md 4.1) and the `compare` intrinsic.
 
+use zenac_check::model::Known;
 use zenac_check::tree::BinaryOp;
-use zenac_check::{Known, MemberId, Primitive, Type};
+use zenac_check::{MemberId, Primitive, Type};
 use zenac_ir::{self as ir, Expr};
 
 use crate::calls::{Callable, Selector};

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use zenac_check::model::ClassKind;
-use zenac_check::{Known, Primitive, Type, TypeKind};
+use zenac_check::model::{ClassKind, Known};
+use zenac_check::{Primitive, Type, TypeKind};
 use zenac_ir::{self as ir, Heap};
 
 use crate::Target;

@@ -4,9 +4,9 @@
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
-use zenac_check::model::{Export, ExportKind};
+use zenac_check::model::{Export, ExportKind, Known};
 use zenac_check::tree::BinaryOp;
-use zenac_check::{Known, Primitive, Type};
+use zenac_check::{Primitive, Type};
 use zenac_diagnostics::{Diagnostic, Span};
 use zenac_ir::{self as ir, Exported, Expr, FunctionKind, Op};
 

@@ -185,16 +185,23 @@ impl Lowering<'_, '_> {
             earliest.push(substitution.clone());
         }
         self.instances.generic_count += 1;
-        let (code, message) = if depth > MAX_TYPE_DEPTH {
+        let mut error = if depth > MAX_TYPE_DEPTH {
             let limit = format!("type arguments nested more than {MAX_TYPE_DEPTH} deep");
-            ("instantiation-too-deep", format!("`{name}` is instantiated with {limit}"))
+            Diagnostic::error(
+                "instantiation-too-deep",
+                span,
+                format!("`{name}` is instantiated with {limit}"),
+            )
         } else if self.instances.generic_count > MAX_GENERIC_INSTANCES {
             let limit = format!("more than {MAX_GENERIC_INSTANCES} instances of functions");
-            ("too-many-instantiations", format!("with `{name}`, the program needs {limit}"))
+            Diagnostic::error(
+                "too-many-instantiations",
+                span,
+                format!("with `{name}`, the program needs {limit}"),
+            )
         } else {
             return;
         };
-        let mut error = Diagnostic::error(code, span, message);
         for substitution in &self.instances.earliest[&span] {
             error = error.with_note(format!("it is needed with {}", self.describe(substitution)));
         }

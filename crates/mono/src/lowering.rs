@@ -1,7 +1,8 @@
 //! The state of the whole pass, and the worklist that drives it.
 
 use indexmap::IndexMap;
-use zenac_check::{Known, Program, Type};
+use zenac_check::model::Known;
+use zenac_check::{Program, Type};
 use zenac_diagnostics::{Diagnostic, Sources, Span};
 use zenac_ir as ir;
 

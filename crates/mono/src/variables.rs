@@ -28,6 +28,17 @@ impl Lowering<'_, '_> {
         self.frame.variables.entry(local).or_insert(Variable { ty, storage, cell }).clone()
     }
 
+    /// A variable as closures keep it. Inside a local function its own name has no cell, but one
+    /// closure may be created both there and elsewhere.
+    pub fn capture(&mut self, local: LocalId) -> Variable {
+        let variable = self.variable(local);
+        if variable.cell.is_some() || !self.source().captures.is_shared(local) {
+            return variable;
+        }
+        let (ty, cell) = self.describe_local(local);
+        Variable { ty, cell, storage: in_cell(cell, variable.storage) }
+    }
+
     fn describe_local(&mut self, local: LocalId) -> (Type, Option<ir::TypeId>) {
         let source = self.source();
         let ty = self.concrete(source.body.locals[local].ty);
@@ -76,11 +87,7 @@ impl Lowering<'_, '_> {
     pub fn bind(&mut self, local: LocalId, value: Value) -> Expr {
         let Variable { ty, storage, cell } = self.variable(local);
         let value = self.convert(value, ty);
-        let stored = match cell {
-            Some(cell) => Expr::new_struct(cell, vec![value]),
-            None => value,
-        };
-        overwrite(&storage, stored)
+        overwrite(&storage, in_cell(cell, value))
     }
 
     /// Like `bind`, but a variable that never changes simply stands for the IR local it comes in.
@@ -92,6 +99,13 @@ impl Lowering<'_, '_> {
         } else {
             steps.push(self.bind(local, Value::new(storage, ty)));
         }
+    }
+}
+
+fn in_cell(cell: Option<ir::TypeId>, value: Expr) -> Expr {
+    match cell {
+        Some(cell) => Expr::new_struct(cell, vec![value]),
+        None => value,
     }
 }
 

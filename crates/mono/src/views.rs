@@ -4,8 +4,8 @@
 //! identity or on the run-time type looks through the view.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use zenac_check::model::ClassKind;
-use zenac_check::{ClassId, Known, Type, TypeKind};
+use zenac_check::model::{ClassKind, Known};
+use zenac_check::{ClassId, Type, TypeKind};
 use zenac_ir::{self as ir, Expr};
 
 use crate::forms::Form;
