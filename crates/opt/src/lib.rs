@@ -66,7 +66,7 @@ impl Pipeline<'_> {
             self.functions(Phase::Late);
             self.program();
         }
-        self.functions(Phase::Late);
+        self.functions(Phase::Last);
         self.prune();
         if level == Level::Speed {
             self.pass("constant objects", constant_objects::run);

@@ -107,11 +107,11 @@ impl Optimizer<'_> {
             return true;
         }
         let is_wanted = match self.level {
-            Level::Size => self.phase == Phase::Late,
+            Level::Size => self.phase != Phase::Early,
             // An engine that compiles hot functions again does so for their next call, so a loop keeps its function.
             _ => {
                 saves_allocation(summary, args)
-                    || self.phase == Phase::Late && !summary.has_loop && !site.is_cold
+                    || self.phase != Phase::Early && !summary.has_loop && !site.is_cold
             }
         };
         is_wanted && has_room && summary.size <= ONLY_CALL

@@ -9,7 +9,9 @@ mod devirtualize;
 mod facts;
 mod inline;
 mod local_throws;
+mod peel;
 mod propagate;
+mod recursion;
 mod reuse;
 mod scalars;
 mod selects;
@@ -44,6 +46,8 @@ pub enum Phase {
     Early,
     /// Also inlines into dispatchers and at a function's only call, and builds switches.
     Late,
+    /// As `Late`, and also makes the copies that must be made only once.
+    Last,
 }
 
 /// Optimises every function once.
@@ -76,6 +80,9 @@ pub fn finish_all(module: &mut Module, level: Level) {
         let (param_count, result) =
             (module.functions[id].params.len(), module.functions[id].result);
         edit_body(body, |body, expr| retype_all(expr, module, body, &mut |_, _| {}));
+        if !for_size {
+            peel::run(body);
+        }
         if reuse::run(body, module, &slots, for_size) {
             tidy::run(body, result, module, for_size);
             dead_stores::run(body, module);
@@ -151,6 +158,11 @@ impl Optimizer<'_> {
             self.waiting += 1;
             let mut body = std::mem::take(&mut self.module.functions[id].body);
             self.optimize(id, &mut body);
+            if (self.phase, self.level) == (Phase::Last, Level::Speed)
+                && self.unroll_recursion(id, &mut body)
+            {
+                self.optimize(id, &mut body);
+            }
             self.module.functions[id].body = body;
             self.waiting -= 1;
             self.status[id].progress = Progress::Done(self.summarize(id));
@@ -179,7 +191,8 @@ impl Optimizer<'_> {
         let contents = Contents::of(&body.expr, id);
 
         dead_stores::run(body, module);
-        let mut changed = self.phase == Phase::Late && contents.branches > 1 && switches::run(body);
+        let mut changed =
+            self.phase != Phase::Early && contents.branches > 1 && switches::run(body);
         changed |= tidy(body);
         if contents.blank_objects && constructors::run(body, param_count, &module.types)
             || contents.objects && scalars::run(body, param_count, &module.types)

@@ -274,6 +274,7 @@ impl Propagator<'_, '_> {
             self.facts.forget_since(mark);
         } else {
             *expr = Expr::new(Op::Seq, vec![expr.args[0].take()], expr.ty);
+            self.inlined = true;
         }
         self.retype(expr);
     }
