@@ -1,5 +1,6 @@
 //! The project's chores, run as `cargo xtask COMMAND`. Each command is one module.
 
+mod bench;
 mod node;
 mod reference;
 mod shell;
@@ -16,6 +17,8 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Sen
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Measure speed, size and compile time, and rewrite the figures in docs/performance.md.
+    Bench(bench::Options),
     /// Print the path of a Node.js that runs zenac's output, installing it if need be.
     Node,
     /// Run the test corpus on V8.
@@ -31,6 +34,7 @@ enum Task {
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
+        Task::Bench(options) => bench::run(&options),
         Task::Node => node::path().map(|path| println!("{}", path.display())),
         Task::V8 { filter } => v8::run(&filter.unwrap_or_default()),
         Task::Reference(options) => reference::run(&options),
