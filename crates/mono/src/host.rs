@@ -267,7 +267,7 @@ impl Lowering<'_, '_> {
                 let message =
                     format!("`{name}` cannot be exported: the compiler exports that name itself");
                 let note = format!("rename it, or write `export {{{name} as otherName}};`");
-                self.report(Diagnostic::error("reserved-export", span, message).with_note(note));
+                self.report(Diagnostic::error("export-collision", span, message).with_note(note));
             }
         }
     }
