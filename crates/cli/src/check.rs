@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use zenac_diagnostics::has_errors;
-use zenac_driver::{ReadError, Timings, Workspace, find_files};
+use zenac_driver::{Error, Timings, Workspace, find_files};
 
 use crate::args::CheckArgs;
 use crate::report::Reporter;
@@ -14,7 +14,10 @@ pub fn check(args: &CheckArgs, reporter: &mut Reporter) -> Outcome {
         Checker { args, reporter, workspace: Workspace::default(), timings: Timings::default() };
     let mut failed = false;
     for file in files(args)? {
-        failed |= checker.has_errors(&file).unwrap_or_else(|error| Stop::from(error).report() != 0);
+        failed |= match checker.has_errors(&file) {
+            Err(unreadable @ Stop::Error(_)) => unreadable.report() != 0,
+            checked => checked?,
+        };
     }
     checker.reporter.timings(&checker.timings);
     if failed { Err(Stop::FAILED) } else { Ok(()) }
@@ -40,14 +43,18 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn has_errors(&mut self, file: &Path) -> Result<bool, ReadError> {
+    fn has_errors(&mut self, file: &Path) -> Outcome<bool> {
         if self.args.syntax_only {
             let parsed = self.timings.time("parse", || self.workspace.parse(file))?;
             self.reporter.diagnostics(self.workspace.sources(), &parsed.errors);
             return Ok(has_errors(&parsed.errors));
         }
-        let mut project = self.workspace.load(file, self.args.compile.options().target)?;
-        project.check();
+        let options = self.args.compile.options();
+        let mut project = self.workspace.load(file, options.target)?;
+        // Some errors show only when generic code is instantiated.
+        if let Err(Error::Bug(problem)) = project.lower(&options) {
+            return Err(Stop::Bug(problem));
+        }
         self.timings.merge(&project.timings);
         self.reporter.diagnostics(&project.sources, &project.diagnostics);
         Ok(has_errors(&project.diagnostics))

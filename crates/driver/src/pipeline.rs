@@ -77,11 +77,6 @@ impl Project {
         }
     }
 
-    /// Adds the checker's findings to the diagnostics.
-    pub fn check(&mut self) {
-        self.with_program(|_, _| Ok(())).unwrap_or_default();
-    }
-
     /// Checks the program and, if it has no errors, lowers it. Call it once: it adds to the
     /// diagnostics. The result does not depend on the level.
     pub fn lower(&mut self, options: &Options) -> Result<Module, Error> {
