@@ -1,7 +1,5 @@
 //! The declarations of a program, as later stages and the language server see them.
 
-use std::rc::Rc;
-
 use zenac_diagnostics::Span;
 use zenac_syntax::Name;
 
@@ -232,5 +230,3 @@ pub struct Slot {
     pub field: Implementation,
     pub ty: Type,
 }
-
-pub type SharedSignature = Rc<Signature>;

@@ -7,6 +7,7 @@ mod assignable;
 mod display;
 mod join;
 mod substitute;
+mod views;
 
 use std::rc::Rc;
 
@@ -15,6 +16,7 @@ use zenac_syntax::Name;
 
 use crate::ids::{AliasId, ClassId, EnumId, ParamId, Table, Type};
 
+pub(crate) use assignable::Relations;
 pub use substitute::Substitution;
 
 pub type TypeList = Rc<[Type]>;
@@ -156,6 +158,8 @@ pub(crate) struct Summary {
     pub has_param: bool,
     pub has_state: bool,
     pub has_error: bool,
+    /// Mentions a type argument that is still being inferred.
+    pub has_open: bool,
     pub depth: u32,
 }
 
@@ -165,6 +169,8 @@ pub struct Types {
     interned: FxHashMap<TypeKind, Type>,
     /// The recursive alias that each cycle stands for.
     cycles: FxHashMap<Type, (AliasId, TypeList)>,
+    /// The members, as written, of unions into which a recursive alias was flattened.
+    unflattened: FxHashMap<Type, TypeList>,
 }
 
 impl Types {
@@ -175,6 +181,7 @@ impl Types {
             summaries: Table::default(),
             interned: FxHashMap::default(),
             cycles: FxHashMap::default(),
+            unflattened: FxHashMap::default(),
         };
         let simple = [Error, Never, Void, Null, Any, AnyRef, Hole, ByteArray];
         for kind in simple.into_iter().chain(Primitive::ALL.map(TypeKind::Primitive)) {
@@ -210,6 +217,7 @@ impl Types {
             has_param: a.has_param | b.has_param,
             has_state: a.has_state | b.has_state,
             has_error: a.has_error | b.has_error,
+            has_open: a.has_open | b.has_open,
             depth: a.depth.max(b.depth + 1),
         })
     }
@@ -229,6 +237,28 @@ impl Types {
 
     pub fn param(&mut self, param: ParamId) -> Type {
         self.intern(TypeKind::Param(param))
+    }
+
+    /// The type of a parameter that stands for a type argument during inference.
+    pub(crate) fn open_param(&mut self, param: ParamId) -> Type {
+        let ty = self.param(param);
+        self.summaries[ty].has_open = true;
+        ty
+    }
+
+    pub(crate) fn is_open(&self, ty: Type) -> bool {
+        self.summaries[ty].has_open
+    }
+
+    pub(crate) fn has_error(&self, ty: Type) -> bool {
+        self.summaries[ty].has_error
+    }
+
+    pub(crate) fn as_param(&self, ty: Type) -> Option<ParamId> {
+        match self.kind(ty) {
+            TypeKind::Param(param) => Some(*param),
+            _ => None,
+        }
     }
 
     /// A frozen function type with no optional parameters.
@@ -356,6 +386,7 @@ impl Types {
                 && members.contains(&cycle)
             {
                 self.kinds[ty] = TypeKind::Union(self.flatten(&members).into());
+                self.unflattened.entry(ty).or_insert(members);
                 self.interned.entry(self.kinds[ty].clone()).or_insert(ty);
             }
         }
@@ -364,11 +395,6 @@ impl Types {
     /// The recursive alias that `ty` stands for, if any.
     pub fn cycle(&self, ty: Type) -> Option<(AliasId, TypeList)> {
         self.cycles.get(&ty).cloned()
-    }
-
-    /// The types directly inside `ty`. A cycle counts as its arguments, so a walk always ends.
-    pub(crate) fn finite_parts(&self, ty: Type) -> Vec<Type> {
-        self.cycles.get(&ty).map_or_else(|| parts(self.kind(ty)), |(_, args)| args.to_vec())
     }
 }
 
