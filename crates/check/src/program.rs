@@ -12,7 +12,7 @@ use crate::ids::*;
 use crate::index::{Index, Occurrence, Target};
 use crate::model::*;
 use crate::resolve::{Alias, Deferred, ThisUse, TypeScope};
-use crate::tree::{Body, Part};
+use crate::tree::Body;
 use crate::types::{Literal, TypeList, Types};
 use crate::{Input, Origin};
 
@@ -37,6 +37,7 @@ pub struct Program<'a> {
     pub(crate) defaults: FxHashMap<ParamId, ParamDefault<'a>>,
     pub(crate) known: FxHashMap<Known, ClassId>,
     pub(crate) string: Type,
+    pub(crate) this_name: Name,
     pub(crate) prelude: Option<ModuleId>,
     pub(crate) builtins: Option<ModuleId>,
     /// The stand-ins for type arguments during inference, by position.
@@ -101,7 +102,7 @@ pub(crate) struct ThisFacts {
     /// The members whose output `this` it relies on.
     pub uses: Vec<MemberId>,
     /// Those that it reaches through `super`.
-    pub super_uses: Vec<(MemberId, Part, Span)>,
+    pub super_uses: Vec<(MemberId, Span)>,
 }
 
 /// Where a function's code comes from.
@@ -165,6 +166,7 @@ impl<'a> Program<'a> {
             defaults: FxHashMap::default(),
             known: FxHashMap::default(),
             string: Type::ERROR,
+            this_name: Name::new("this"),
             prelude: module("zena:prelude"),
             builtins: module("zena:builtins"),
             open_params: Vec::new(),

@@ -78,7 +78,7 @@ impl Program<'_> {
         for (mixin, inherited) in self.classes[class].mixins.clone().into_iter().zip(&tables.before) {
             let members = self.types.class_id(mixin).map(|id| self.instance_members(id));
             let uses: Vec<_> = members.into_iter().flatten().flat_map(|m| self.this_facts(m).super_uses).collect();
-            for (used, _, at) in uses {
+            for (used, at) in uses {
                 let mut entries = inherited.get(&self.members[used].key).into_iter().flatten();
                 let Some(entry) = entries.find(|entry| entry.fulfils.contains(&used)) else { continue };
                 if entry.at.host == self.classes[class].own_type && self.classes[class].is_final {

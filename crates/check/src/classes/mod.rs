@@ -21,7 +21,7 @@ use crate::tree::Part;
 use crate::types::Substitution;
 
 pub(crate) use constructors::{Constructor, ConstructorKind};
-pub(crate) use lookup::{Callable, Found};
+pub(crate) use lookup::{Callable, Found, TypeVar};
 
 /// The public instance members of a class. Only methods can be several to a key.
 pub(crate) type MemberTable = IndexMap<MemberKey, Vec<Entry>, FxBuildHasher>;

@@ -54,7 +54,7 @@ impl Builder<'_, '_> {
         let (this, host, kind) = (class.this_type, class.self_type, class.kind);
         let own = self.program.method_view(new.at, this);
         let inherited = self.program.method_view(old.typed_by, this);
-        if self.is_generated_equality(new.at.member) {
+        if self.program.is_generated_equality(new.at.member) {
             return inherited.params.len() == 1 && self.program.is_assignable(host, inherited.params[0]);
         }
         if self.program.same_params(&own, &inherited) {
@@ -68,11 +68,6 @@ impl Builder<'_, '_> {
         }
         let spelled = self.program.method_view(old.typed_by, host);
         self.program.same_params(&own, &spelled)
-    }
-
-    fn is_generated_equality(&self, member: MemberId) -> bool {
-        matches!(self.program.members[member].kind,
-            MemberKind::Method(f) if matches!(self.program.function_state[f].source, Source::CaseEquals))
     }
 
     fn override_method(&mut self, new: &mut Entry, old: &Entry) {
@@ -212,6 +207,12 @@ pub(super) fn same_link(a: &Entry, b: &Entry) -> bool {
 }
 
 impl Program<'_> {
+    /// Whether a member is the `==` that a case class gets, which takes any reference.
+    pub(crate) fn is_generated_equality(&self, member: MemberId) -> bool {
+        matches!(self.members[member].kind,
+            MemberKind::Method(f) if matches!(self.function_state[f].source, Source::CaseEquals))
+    }
+
     fn replace_class(&mut self, ty: Type, class: Type, by: Type) -> Type {
         if ty == class { by } else { self.map_parts(ty, |program, part| program.replace_class(part, class, by)) }
     }

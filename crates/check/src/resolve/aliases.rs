@@ -88,7 +88,7 @@ impl<'a> Program<'a> {
         }
     }
 
-    pub(super) fn alias_body(&mut self, alias: AliasId) -> Type {
+    pub(crate) fn alias_body(&mut self, alias: AliasId) -> Type {
         let own = self.own_arguments(alias);
         self.expand_alias(alias, &own)
     }

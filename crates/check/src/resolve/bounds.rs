@@ -24,14 +24,14 @@ pub(crate) enum Deferred {
     Optional { ty: Type, span: Span, code: &'static str },
 }
 
-pub(crate) fn wrong_count(name: &str, span: Span, takes: RangeInclusive<usize>, given: usize) -> Diagnostic {
+pub(crate) fn wrong_count(what: &str, span: Span, takes: RangeInclusive<usize>, given: usize) -> Diagnostic {
     let (least, most) = takes.into_inner();
     let takes = match least {
         _ if most == 0 => "no type arguments".to_owned(),
         _ if least == most => count(most, "type argument"),
         _ => format!("{least} to {most} type arguments"),
     };
-    Diagnostic::error("type-argument-count", span, format!("`{name}` takes {takes}, but has {given} here"))
+    Diagnostic::error("type-argument-count", span, format!("{what} takes {takes}, but has {given} here"))
 }
 
 impl<'a> Program<'a> {
@@ -111,7 +111,7 @@ impl<'a> Program<'a> {
     ) -> Option<Vec<Type>> {
         let required = params.iter().rposition(|param| !self.defaults.contains_key(param)).map_or(0, |i| i + 1);
         if !(required..=params.len()).contains(&args.len()) {
-            self.report(wrong_count(name, span, required..=params.len(), args.len()));
+            self.report(wrong_count(&format!("`{name}`"), span, required..=params.len(), args.len()));
             return None;
         }
         for &param in &params[args.len()..] {

@@ -191,7 +191,7 @@ impl Program<'_> {
             TypeDef::Builtin(Type::ERROR) => return Type::ERROR,
             TypeDef::Array if args.len() == 1 => return self.types.intern(TypeKind::Array(args[0])),
             TypeDef::Array => {
-                self.report(bounds::wrong_count(name.as_str(), span, 1..=1, args.len()));
+                self.report(wrong_count("`array`", span, 1..=1, args.len()));
                 return Type::ERROR;
             }
             TypeDef::Class(class) => self.classes[class].type_params.clone(),

@@ -1,0 +1,147 @@
+//! The local names that are in scope (expressions.md 1).
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use zenac_diagnostics::{Diagnostic, Span};
+use zenac_syntax::{Ident, Name, ast};
+
+use super::Checker;
+use super::local_functions::LocalFunctions;
+use crate::declare::{ValueDef, duplicate};
+use crate::ids::{LambdaId, LocalId, Type};
+use crate::index::{self, Target};
+use crate::model::Signature;
+use crate::tree::{Expr, Local};
+use crate::types::Literal;
+
+/// What the checker knows of a local, beyond what later stages need.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Variable {
+    pub is_mutable: bool,
+    pub is_param: bool,
+    pub constant: Option<Literal>,
+}
+
+#[derive(Clone)]
+pub(super) enum Meaning {
+    Local(LocalId),
+    /// A generic arrow function, which has a value only once it is instantiated.
+    Generic(LambdaId, Rc<Signature>),
+    /// Another name for a symbol, or for a generic or overloaded function.
+    Alias(ValueDef),
+    /// The `$` of a pipeline.
+    Piped(Expr),
+}
+
+#[derive(Default)]
+pub(super) struct Scopes<'a> {
+    /// Every declaration of each name that is in scope, innermost last, with its depth.
+    meanings: FxHashMap<Name, Vec<(usize, Span, Meaning)>>,
+    pub open: Vec<Scope<'a>>,
+    /// The depths of the scopes whose local functions are being checked, innermost last.
+    pub in_functions: Vec<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    pub names: Vec<Name>,
+    span: Span,
+    pub functions: LocalFunctions<'a>,
+    /// Those of its block, to explain a use that comes before its declaration.
+    pub statements: &'a [ast::Stmt],
+}
+
+impl Scopes<'_> {
+    /// What a name means, where it was declared, and how deep that is.
+    pub fn get(&self, name: Name) -> Option<(Meaning, Span, usize)> {
+        self.meanings.get(&name)?.last().map(|(depth, span, meaning)| (meaning.clone(), *span, *depth))
+    }
+
+    pub fn names(&self) -> Vec<Name> {
+        self.open.iter().rev().flat_map(|scope| scope.names.iter().rev()).take(200).copied().collect()
+    }
+}
+
+impl<'a> Checker<'_, 'a> {
+    /// Runs `check` in a new scope that covers `span`.
+    pub(super) fn scoped<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> T) -> T {
+        let first_local = self.body.locals.next_id();
+        let type_scope = self.type_scope.clone();
+        self.scopes.open.push(Scope { span, ..Scope::default() });
+        let result = check(self);
+        for name in self.scopes.open.pop().map(|scope| scope.names).unwrap_or_default() {
+            self.scopes.meanings.get_mut(&name).and_then(Vec::pop);
+        }
+        self.type_scope = type_scope;
+        self.flow.forget_locals_from(first_local);
+        result
+    }
+
+    pub(super) fn scope(&mut self) -> &mut Scope<'a> {
+        let innermost = self.scopes.open.len() - 1;
+        &mut self.scopes.open[innermost]
+    }
+
+    pub(super) fn add_local(&mut self, name: Name, span: Span, ty: Type) -> LocalId {
+        let owner = self.frame().lambda;
+        self.variables.push(Variable::default());
+        self.body.locals.push(Local { name, span, ty, owner, is_assigned: false })
+    }
+
+    /// Declares an immutable variable in the innermost scope.
+    pub(super) fn declare(&mut self, name: Ident, ty: Type) -> LocalId {
+        let local = self.add_local(name.name, name.span, ty);
+        self.declare_as(name, local);
+        local
+    }
+
+    pub(super) fn declare_as(&mut self, name: Ident, local: LocalId) {
+        let ty = self.body.locals[local].ty;
+        if name.name == "this" && matches!(ty, Type::ANY | Type::ANYREF) {
+            self.report(super::this_without_members(name.span));
+        }
+        self.define(name, Meaning::Local(local));
+        self.index_variable(name, ty);
+    }
+
+    pub(super) fn index_variable(&mut self, name: Ident, ty: Type) {
+        if !self.input.build_index || name.name == "_" {
+            return;
+        }
+        self.record(name.span, Target::Local(name.span), Some(ty));
+        let visible = Span { start: name.span.end, ..self.scope().span };
+        let Ident { name, span } = name;
+        self.index.variables.push(index::Variable { name, span, visible, ty, is_mutable: false, is_annotated: true });
+    }
+
+    /// Tells editors how the variables declared inside `span` were written.
+    pub(super) fn describe_variables(&mut self, span: Span, is_mutable: bool, is_annotated: bool) {
+        for variable in self.index.variables.iter_mut().rev().take_while(|v| span.contains(v.span)) {
+            (variable.is_mutable, variable.is_annotated) = (is_mutable, is_annotated);
+        }
+    }
+
+    pub(super) fn define(&mut self, name: Ident, meaning: Meaning) {
+        if name.name == "_" {
+            return;
+        }
+        self.refuse_shadowed_special_form(name);
+        let depth = self.scopes.open.len();
+        if let Some((_, earlier, _)) = self.scopes.get(name.name).filter(|(.., found)| *found == depth) {
+            self.report(duplicate(name, earlier));
+        }
+        self.scopes.meanings.entry(name.name).or_default().push((depth, name.span, meaning));
+        self.scope().names.push(name.name);
+    }
+
+    fn refuse_shadowed_special_form(&mut self, name: Ident) {
+        if let Some((ValueDef::Functions(set), imported)) = self.program.scopes[self.module].values.get(&name.name)
+            && self.special_form(set[0]).is_some()
+        {
+            let message = format!("`{name}` is a special form, so it cannot be shadowed");
+            let error = Diagnostic::error("special-form-shadowed", name.span, message);
+            self.report(error.with_label(*imported, "imported here"));
+        }
+    }
+}
