@@ -114,7 +114,10 @@ pub struct Function {
 pub enum Linkage {
     Defined,
     Abstract,
-    Import { module: String, name: String },
+    Import {
+        module: String,
+        name: String,
+    },
     /// The receiver, if there is one, is the first operand of an intrinsic that has room for it.
     Intrinsic(Name),
 }

@@ -184,7 +184,8 @@ impl<'a> Program<'a> {
 
     /// Checks those of the program's modules that `is_wanted` accepts.
     pub(crate) fn check_modules(&mut self, is_wanted: impl Fn(ModuleId) -> bool) {
-        let wanted: Vec<bool> = self.scopes.ids().map(|m| self.is_checked(m) && is_wanted(m)).collect();
+        let wanted: Vec<bool> =
+            self.scopes.ids().map(|m| self.is_checked(m) && is_wanted(m)).collect();
         for alias in self.aliases.ids() {
             if wanted[self.aliases[alias].scope.module.index()] {
                 self.validate_alias(alias);

@@ -76,7 +76,10 @@ impl Program<'_> {
     }
 
     pub fn mixin_at(&mut self, class: Type, link: u32) -> Type {
-        let mixin = self.types.class_id(class).map_or(Type::ERROR, |id| self.classes[id].mixins[link as usize]);
+        let mixin = self
+            .types
+            .class_id(class)
+            .map_or(Type::ERROR, |id| self.classes[id].mixins[link as usize]);
         self.substitute(mixin, &self.arguments_of(class))
     }
 
@@ -94,7 +97,9 @@ impl Program<'_> {
         if !(this_use.input || this_use.output) || !self.is_interface(owner) {
             return (holder, member);
         }
-        let fitting = self.member_fitting(holder, member, owner).filter(|entry| !entry.fulfils.contains(&member));
+        let fitting = self
+            .member_fitting(holder, member, owner)
+            .filter(|entry| !entry.fulfils.contains(&member));
         (holder, fitting.map_or(member, |entry| entry.at.member))
     }
 
@@ -110,7 +115,13 @@ impl Program<'_> {
     }
 
     /// A member's type as a receiver of this type sees it, without the receiver.
-    pub fn member_signature(&mut self, receiver: Type, member: MemberId, part: Part, type_args: &[Type]) -> FunctionType {
+    pub fn member_signature(
+        &mut self,
+        receiver: Type,
+        member: MemberId,
+        part: Part,
+        type_args: &[Type],
+    ) -> FunctionType {
         let owner = self.member_owner(receiver, member);
         let entry = self.entry_of(receiver, member).filter(|entry| entry.at.member == member);
         let host = entry.as_ref().map_or(receiver, |entry| entry.at.host);
@@ -124,8 +135,14 @@ impl Program<'_> {
             }
             Part::Get | Part::Set => {
                 let ty = self.property_view(at, part, this);
-                let (params, result) = if part == Part::Get { (vec![], ty) } else { (vec![ty], Type::VOID) };
-                FunctionType { required: params.len(), params, result, state: FunctionState::Frozen }
+                let (params, result) =
+                    if part == Part::Get { (vec![], ty) } else { (vec![ty], Type::VOID) };
+                FunctionType {
+                    required: params.len(),
+                    params,
+                    result,
+                    state: FunctionState::Frozen,
+                }
             }
         };
         let none = Substitution::default();
@@ -148,7 +165,12 @@ impl Program<'_> {
     }
 
     /// What runs for an object of exactly this class, or for a value of this extension.
-    pub fn implementation(&mut self, class: Type, member: MemberId, part: Part) -> Option<Implementation> {
+    pub fn implementation(
+        &mut self,
+        class: Type,
+        member: MemberId,
+        part: Part,
+    ) -> Option<Implementation> {
         match self.members[member].key {
             MemberKey::Private(_) => self.private_implementation(class, member),
             _ => self.entry_of(class, member)?.part(part),
@@ -160,8 +182,17 @@ impl Program<'_> {
         if id == declarer {
             return Some(Implementation { member, owner: host, host, link: self.own_link(host) });
         }
-        match self.classes[id].mixins.iter().rposition(|&mixin| self.types.class_id(mixin) == Some(declarer)) {
-            Some(link) => Some(Implementation { member, owner: self.mixin_at(host, link as u32), host, link: link as u32 }),
+        match self.classes[id]
+            .mixins
+            .iter()
+            .rposition(|&mixin| self.types.class_id(mixin) == Some(declarer))
+        {
+            Some(link) => Some(Implementation {
+                member,
+                owner: self.mixin_at(host, link as u32),
+                host,
+                link: link as u32,
+            }),
             None => {
                 let parent = self.superclass(host)?;
                 self.private_implementation(parent, member)
@@ -170,7 +201,13 @@ impl Program<'_> {
     }
 
     /// What `super` reaches from one link of `host`.
-    pub fn super_implementation(&mut self, host: Type, link: u32, member: MemberId, part: Part) -> Option<Implementation> {
+    pub fn super_implementation(
+        &mut self,
+        host: Type,
+        link: u32,
+        member: MemberId,
+        part: Part,
+    ) -> Option<Implementation> {
         let tables = self.tables(self.types.class_id(host)?);
         self.entry_in(tables.before.get(link as usize)?, host, member)?.part(part)
     }
@@ -195,7 +232,9 @@ impl Program<'_> {
         let usable = self.members_named(receiver, name).into_iter().find(|found| {
             self.is_method(found.member()) && {
                 let callable = self.found_method(found);
-                callable.required == 0 && callable.vars.is_empty() && self.is_assignable(callable.result, result)
+                callable.required == 0
+                    && callable.vars.is_empty()
+                    && self.is_assignable(callable.result, result)
             }
         });
         usable.map(|found| found.member())

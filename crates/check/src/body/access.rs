@@ -34,7 +34,7 @@ pub(super) enum Access {
     Class(ClassId),
     Enum(EnumId),
     Module(ModuleId),
-    Symbol(SymbolId),
+    Symbol,
     Super,
 }
 
@@ -78,7 +78,8 @@ impl<'a> Checker<'_, 'a> {
             ty => ty,
         };
         for test in self.chain.split_off(mark).into_iter().rev() {
-            let null = if ty == Type::VOID { Expr::nothing(span) } else { ExprKind::Zero.at(ty, span) };
+            let null =
+                if ty == Type::VOID { Expr::nothing(span) } else { ExprKind::Zero.at(ty, span) };
             result = Expr { span, ..test.value.null_test().choose(null, result) }.after(test.steps);
             self.merge_in(test.skipped);
         }
@@ -90,7 +91,9 @@ impl<'a> Checker<'_, 'a> {
         match &syntax.kind {
             ast::ExprKind::Call(call) => self.call(call, expected, syntax.span),
             ast::ExprKind::Template(template) => self.template(template, expected, syntax.span),
-            ast::ExprKind::Index { object, index, optional } => self.index(object, index, *optional, syntax.span),
+            ast::ExprKind::Index { object, index, optional } => {
+                self.index(object, index, *optional, syntax.span)
+            }
             _ => {
                 let access = self.access(syntax, None);
                 self.read(access, expected, syntax.span)
@@ -115,7 +118,9 @@ impl<'a> Checker<'_, 'a> {
     /// `arguments` is how many the expression is called with, if it is called.
     pub(super) fn access(&mut self, syntax: &'a ast::Expr, arguments: Option<usize>) -> Access {
         match &syntax.kind {
-            ast::ExprKind::Name(name) => self.name(Ident { name: *name, span: syntax.span }, arguments),
+            ast::ExprKind::Name(name) => {
+                self.name(Ident { name: *name, span: syntax.span }, arguments)
+            }
             ast::ExprKind::Super => Access::Super,
             ast::ExprKind::Member { object, name, optional } => match self.symbol_path(syntax) {
                 Some((object, path)) => self.symbol_member(object, &path),
@@ -125,10 +130,14 @@ impl<'a> Checker<'_, 'a> {
                 }
             },
             ast::ExprKind::SymbolMember { object, name } => self.symbol_member(object, &[*name]),
-            ast::ExprKind::Call(_) | ast::ExprKind::Template(_) | ast::ExprKind::Index { .. } => Access::Value(self.link(syntax, None)),
+            ast::ExprKind::Call(_) | ast::ExprKind::Template(_) | ast::ExprKind::Index { .. } => {
+                Access::Value(self.link(syntax, None))
+            }
             ast::ExprKind::Paren(inner) => match &inner.without_parens().kind {
                 ast::ExprKind::Name(_) => self.access(inner, arguments),
-                ast::ExprKind::Arrow(function) if !function.type_params.is_empty() => self.generic_arrow(function),
+                ast::ExprKind::Arrow(function) if !function.type_params.is_empty() => {
+                    self.generic_arrow(function)
+                }
                 _ => Access::Value(self.expr(inner, None)),
             },
             _ => Access::Value(self.expr(syntax, None)),
@@ -138,7 +147,9 @@ impl<'a> Checker<'_, 'a> {
     /// What stands before a `.` or `[`: a value, or a class, enum, module or `super`.
     pub(super) fn owner(&mut self, object: &'a ast::Expr, is_optional: bool) -> Access {
         let value = match self.access(object, None) {
-            owner @ (Access::Enum(_) | Access::Module(_) | Access::Super | Access::Class(_)) => return owner,
+            owner @ (Access::Enum(_) | Access::Module(_) | Access::Super | Access::Class(_)) => {
+                return owner;
+            }
             other => self.read(other, None, object.span),
         };
         if self.input.build_index {
@@ -147,7 +158,13 @@ impl<'a> Checker<'_, 'a> {
         Access::Value(if is_optional { self.unless_null(value) } else { value })
     }
 
-    fn index(&mut self, object: &'a ast::Expr, index: &'a ast::Expr, is_optional: bool, span: Span) -> Expr {
+    fn index(
+        &mut self,
+        object: &'a ast::Expr,
+        index: &'a ast::Expr,
+        is_optional: bool,
+        span: Span,
+    ) -> Expr {
         let owner = match self.owner(object, is_optional) {
             Access::Value(value) => {
                 let ty = self.bound_of(value.ty);
@@ -159,7 +176,12 @@ impl<'a> Checker<'_, 'a> {
             other => other,
         };
         match self.index_operator(owner, "[]", object.span) {
-            Ok((receiver, found)) => self.call_methods(receiver, found, vec![Argument::written(index)], Site::index(span)),
+            Ok((receiver, found)) => self.call_methods(
+                receiver,
+                found,
+                vec![Argument::written(index)],
+                Site::index(span),
+            ),
             Err(result) => {
                 self.expr(index, Some(Type::ERROR));
                 result
@@ -168,7 +190,12 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// The overloads of `[]` or `[]=`. The error is what the whole expression comes to without them.
-    pub(super) fn index_operator(&mut self, owner: Access, operator: &str, span: Span) -> Result<(Expr, Vec<Found>), Expr> {
+    pub(super) fn index_operator(
+        &mut self,
+        owner: Access,
+        operator: &str,
+        span: Span,
+    ) -> Result<(Expr, Vec<Found>), Expr> {
         let key = MemberKey::Name(Name::new(operator));
         let (receiver, found) = match (owner, self.class) {
             (Access::Super, Some(class)) => (self.instance(span), self.super_members(class, key)),
@@ -188,33 +215,81 @@ impl<'a> Checker<'_, 'a> {
         let error = if self.types.has_null(ty) {
             self.nullable_receiver(&receiver, "?[")
         } else if matches!(self.types.kind(ty), TypeKind::Tuple(_)) {
-            Diagnostic::error("assignment-to-immutable", span, "the elements of a tuple cannot be assigned")
+            Diagnostic::error(
+                "assignment-to-immutable",
+                span,
+                "the elements of a tuple cannot be assigned",
+            )
         } else if operator == "[]=" && !self.members_named(ty, "[]").is_empty() {
-            Diagnostic::error("no-setter", span, format!("`{shown}` is read-only: it has no `operator []=`"))
+            Diagnostic::error(
+                "no-setter",
+                span,
+                format!("`{shown}` is read-only: it has no `operator []=`"),
+            )
         } else if ty == self.string {
-            Diagnostic::error("not-indexable", span, "a `String` cannot be indexed").with_note("use `getByteAt` or `codePointAt`")
+            Diagnostic::error("not-indexable", span, "a `String` cannot be indexed")
+                .with_note("use `getByteAt` or `codePointAt`")
         } else {
-            Diagnostic::error("not-indexable", span, format!("`{shown}` has no `operator {operator}`"))
+            Diagnostic::error(
+                "not-indexable",
+                span,
+                format!("`{shown}` has no `operator {operator}`"),
+            )
         };
         Err(self.fail(error))
     }
 
     pub(super) fn read(&mut self, access: Access, expected: Expected, span: Span) -> Expr {
         let (read, target, name) = match access {
-            Access::Value(value) => return self.as_expected_extension(Expr { span, ..value }, expected),
-            Access::Local(local) => (self.local(local, span), Target::Local(self.body.locals[local].span), span),
-            Access::Global(global, name) => (self.global(global, span), Target::Global(global), name),
-            Access::Static(member, _, name) => (self.read_static(member, span), Target::Member(member), name),
+            Access::Value(value) => {
+                return self.as_expected_extension(Expr { span, ..value }, expected);
+            }
+            Access::Local(local) => {
+                (self.local(local, span), Target::Local(self.body.locals[local].span), span)
+            }
+            Access::Global(global, name) => {
+                (self.global(global, span), Target::Global(global), name)
+            }
+            Access::Static(member, _, name) => {
+                (self.read_static(member, span), Target::Member(member), name)
+            }
             Access::Property(property) => {
                 let (target, name) = (Target::Member(property.found.member()), property.span);
                 (self.read_property(*property, span), target, name)
             }
             Access::Class(class) => return self.class_value(class, expected, span),
-            Access::Enum(_) => return self.error("not-a-value", span, "an enum is not a value: name one of its members"),
-            Access::Module(_) => return self.error("not-a-value", span, "a module is not a value: name one of its exports"),
-            Access::Symbol(_) => return self.error("not-a-value", span, "a symbol has no value: use it as `object.:name`"),
-            Access::Super => return self.error("misplaced-super", span, "`super` is not a value: name one of its members"),
-            function @ (Access::Methods(..) | Access::Functions(..) | Access::Generic(..) | Access::Unbound(..)) => {
+            Access::Enum(_) => {
+                return self.error(
+                    "not-a-value",
+                    span,
+                    "an enum is not a value: name one of its members",
+                );
+            }
+            Access::Module(_) => {
+                return self.error(
+                    "not-a-value",
+                    span,
+                    "a module is not a value: name one of its exports",
+                );
+            }
+            Access::Symbol => {
+                return self.error(
+                    "not-a-value",
+                    span,
+                    "a symbol has no value: use it as `object.:name`",
+                );
+            }
+            Access::Super => {
+                return self.error(
+                    "misplaced-super",
+                    span,
+                    "`super` is not a value: name one of its members",
+                );
+            }
+            function @ (Access::Methods(..)
+            | Access::Functions(..)
+            | Access::Generic(..)
+            | Access::Unbound(..)) => {
                 return self.function_value(function, expected, span);
             }
         };
@@ -228,7 +303,8 @@ impl<'a> Checker<'_, 'a> {
         if !self.input.build_index {
             return;
         }
-        let earlier = self.index.occurrences.iter().rev().take(256).find(|earlier| earlier.span == name);
+        let earlier =
+            self.index.occurrences.iter().rev().take(256).find(|earlier| earlier.span == name);
         let route = earlier.and_then(|earlier| earlier.route);
         self.index.occurrences.push(Occurrence { span: name, target, ty: Some(ty), route });
     }
@@ -237,16 +313,31 @@ impl<'a> Checker<'_, 'a> {
     fn as_expected_extension(&mut self, value: Expr, expected: Expected) -> Expr {
         let (Some(class), Some(ty)) = (self.class, self.settled(expected)) else { return value };
         let own = self.classes[class].own_type;
-        let is_needed = self.is_extension(own) && self.is_instance(&value) && self.is_assignable(own, ty);
-        if is_needed && (self.is_interface(ty) || !self.is_assignable(value.ty, ty)) { self.instance(value.span) } else { value }
+        let is_needed =
+            self.is_extension(own) && self.is_instance(&value) && self.is_assignable(own, ty);
+        if is_needed && (self.is_interface(ty) || !self.is_assignable(value.ty, ty)) {
+            self.instance(value.span)
+        } else {
+            value
+        }
     }
 
     pub(super) fn global(&mut self, global: GlobalId, span: Span) -> Expr {
         let is_top_level = self.frames.len() == 1
-            && matches!(self.function_state[self.function].source, Source::Variable(..) | Source::Static(..) | Source::Statement(_));
+            && matches!(
+                self.function_state[self.function].source,
+                Source::Variable(..) | Source::Static(..) | Source::Statement(_)
+            );
         let declared = &self.globals[global];
-        if is_top_level && declared.module == self.module && span.start < self.global_state[global].ready_at {
-            let error = Diagnostic::error("used-before-declaration", span, format!("`{}` is used before its declaration", declared.name));
+        if is_top_level
+            && declared.module == self.module
+            && span.start < self.global_state[global].ready_at
+        {
+            let error = Diagnostic::error(
+                "used-before-declaration",
+                span,
+                format!("`{}` is used before its declaration", declared.name),
+            );
             return self.fail(error.with_label(declared.span, "it is initialised here"));
         }
         ExprKind::Global(global).at(self.global_type(global), span)
@@ -254,16 +345,24 @@ impl<'a> Checker<'_, 'a> {
 
     pub(super) fn read_static(&mut self, member: MemberId, span: Span) -> Expr {
         match self.members[member].kind {
-            MemberKind::Field(field) => field.global.map_or(Expr::error(span), |global| self.global(global, span)),
-            MemberKind::Accessor { getter: Some(getter), .. } => {
-                self.call_access(Access::Functions(Rc::new([getter]), span), Vec::new(), Site::operator(span))
+            MemberKind::Field(field) => {
+                field.global.map_or(Expr::error(span), |global| self.global(global, span))
             }
+            MemberKind::Accessor { getter: Some(getter), .. } => self.call_access(
+                Access::Functions(Rc::new([getter]), span),
+                Vec::new(),
+                Site::operator(span),
+            ),
             _ => self.no_getter(member, span),
         }
     }
 
     fn no_getter(&mut self, member: MemberId, span: Span) -> Expr {
-        let error = Diagnostic::error("no-getter", span, format!("`{}` can be assigned, but not read", self.member_name(member)));
+        let error = Diagnostic::error(
+            "no-getter",
+            span,
+            format!("`{}` can be assigned, but not read", self.member_name(member)),
+        );
         self.fail(error.with_label(self.members[member].span, "it has no getter"))
     }
 
@@ -277,12 +376,17 @@ impl<'a> Checker<'_, 'a> {
             return Expr::error(span);
         }
         if self.flow.unset.contains(&member) && !self.flow.is_dead && self.is_instance(&receiver) {
-            let error = Diagnostic::error("field-read-too-early", span, format!("`{}` is read before it is set", self.member_name(member)));
+            let error = Diagnostic::error(
+                "field-read-too-early",
+                span,
+                format!("`{}` is read before it is set", self.member_name(member)),
+            );
             return self.fail(error.with_label(self.members[member].span, "declared here"));
         }
         let ty = self.found_property(&found, Part::Get);
         let receiver = self.as_receiver(receiver, &found);
-        ExprKind::Call(Callee::Member(found.reference(Part::Get), Vec::new()), vec![receiver]).at(ty, span)
+        ExprKind::Call(Callee::Member(found.reference(Part::Get), Vec::new()), vec![receiver])
+            .at(ty, span)
     }
 
     /// `value.name`, for a field or getter that the program does not spell out.
@@ -298,12 +402,16 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn may_use(&mut self, found: &Found, part: Part, span: Span) -> bool {
         let runs = found.entry.part(part).map_or(found.member(), |at| at.member);
         if found.dispatch == Dispatch::Super && self.members[runs].is_abstract {
-            let message = format!("`super` cannot reach `{}`, which is abstract", self.member_name(runs));
+            let message =
+                format!("`super` cannot reach `{}`, which is abstract", self.member_name(runs));
             let error = Diagnostic::error("abstract-super", span, message);
             self.report(error.with_label(self.members[runs].span, "it has no code"));
             return false;
         }
-        if part == Part::Set && self.is_interface(found.entry.at.host) && self.setter_type(runs) != self.property_type(runs) {
+        if part == Part::Set
+            && self.is_interface(found.entry.at.host)
+            && self.setter_type(runs) != self.property_type(runs)
+        {
             self.report_unknown_this(found, span);
             return false;
         }
@@ -328,8 +436,10 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn report_unknown_this(&mut self, found: &Found, span: Span) {
-        let (name, interface) = (self.member_name(found.member()), self.display(found.entry.at.host));
-        let message = format!("`{name}` takes a `this`, so it cannot be used through `{interface}`");
+        let (name, interface) =
+            (self.member_name(found.member()), self.display(found.entry.at.host));
+        let message =
+            format!("`{name}` takes a `this`, so it cannot be used through `{interface}`");
         let error = Diagnostic::error("input-this-through-interface", span, message)
             .with_label(self.members[found.member()].span, "here `this` is an input")
             .with_note(format!("two `{interface}` values need not be of one class"))
@@ -340,7 +450,11 @@ impl<'a> Checker<'_, 'a> {
     /// A receiver as the type that has the member.
     pub(super) fn as_receiver(&mut self, receiver: Expr, found: &Found) -> Expr {
         let is_param = self.types.as_param(receiver.ty).is_some();
-        let holder = if is_param || found.dispatch == Dispatch::Super { receiver.ty } else { self.member_holder(receiver.ty) };
+        let holder = if is_param || found.dispatch == Dispatch::Super {
+            receiver.ty
+        } else {
+            self.member_holder(receiver.ty)
+        };
         receiver.converted(holder)
     }
 
@@ -350,8 +464,14 @@ impl<'a> Checker<'_, 'a> {
         if self.class_state[class].declared_by.is_some() && !self.classes[class].is_case {
             return self.construct(class, Vec::new(), Site { expected, ..Site::operator(span) });
         }
-        let error = Diagnostic::error("not-a-value", span, format!("`{name}` is a type, not a value"));
-        let can_be_made = self.classes[class].kind == ClassKind::Class && !self.classes[class].is_abstract;
-        self.fail(if can_be_made { error.with_note(format!("`new {name}(...)` makes an instance")) } else { error })
+        let error =
+            Diagnostic::error("not-a-value", span, format!("`{name}` is a type, not a value"));
+        let can_be_made =
+            self.classes[class].kind == ClassKind::Class && !self.classes[class].is_abstract;
+        self.fail(if can_be_made {
+            error.with_note(format!("`new {name}(...)` makes an instance"))
+        } else {
+            error
+        })
     }
 }

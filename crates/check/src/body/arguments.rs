@@ -71,7 +71,8 @@ impl<'a> Argument<'a> {
     fn can_change(&self) -> bool {
         use ast::ExprKind::{Cast, Is, Literal, Template};
         match (self.source, self.syntax().map(|syntax| &syntax.kind)) {
-            (Source::Checked, _) | (_, Some(Cast { .. } | Is { .. } | Literal(ast::Literal::Null))) => false,
+            (Source::Checked, _)
+            | (_, Some(Cast { .. } | Is { .. } | Literal(ast::Literal::Null))) => false,
             (_, Some(Template(template))) => template.tag.is_some() || template.values.is_empty(),
             _ => true,
         }
@@ -88,7 +89,9 @@ impl<'a> Checker<'_, 'a> {
         }
         // A `void` parameter, which a type argument can make, takes a value rather than dropping one.
         let (value, problems) = self.quietly(|checker| match arg.source {
-            Source::Written(syntax) => Some(checker.expr(syntax, expected.filter(|&ty| ty != Type::VOID))),
+            Source::Written(syntax) => {
+                Some(checker.expr(syntax, expected.filter(|&ty| ty != Type::VOID)))
+            }
             Source::Substitutions(values, span) => Some(checker.array(values, expected, span)),
             Source::Checked => None,
         });
@@ -104,7 +107,11 @@ impl<'a> Checker<'_, 'a> {
     /// Checks the arguments of a call that has failed, for mistakes of their own.
     pub(super) fn discard(&mut self, args: Vec<Argument<'a>>) {
         for arg in args {
-            let expected = if arg.value.is_some() && !arg.has_errors() { arg.expected } else { Some(Type::ERROR) };
+            let expected = if arg.value.is_some() && !arg.has_errors() {
+                arg.expected
+            } else {
+                Some(Type::ERROR)
+            };
             self.argument_value(arg, expected);
         }
     }
@@ -125,8 +132,14 @@ impl<'a> Checker<'_, 'a> {
         all_fit
     }
 
-    pub(super) fn resolve_call(&mut self, candidates: &[Callable], mut args: Vec<Argument<'a>>, site: &Site) -> Option<Resolved> {
-        let possible: Vec<usize> = (0..candidates.len()).filter(|&i| takes(&candidates[i], args.len(), site)).collect();
+    pub(super) fn resolve_call(
+        &mut self,
+        candidates: &[Callable],
+        mut args: Vec<Argument<'a>>,
+        site: &Site,
+    ) -> Option<Resolved> {
+        let possible: Vec<usize> =
+            (0..candidates.len()).filter(|&i| takes(&candidates[i], args.len(), site)).collect();
         let chosen = match possible[..] {
             [] if candidates.len() == 1 => Err(self.wrong_count(&candidates[0], args.len(), site)),
             [only] if candidates.len() == 1 => Ok((only, None)),
@@ -137,23 +150,30 @@ impl<'a> Checker<'_, 'a> {
             Err(error) => return self.abandon(args, error),
         };
         let generic = &candidates[chosen];
-        let type_args = match type_args.map_or_else(|| self.type_arguments_for(generic, &mut args, site), Ok) {
-            Ok(type_args) => type_args,
-            Err(error) => return self.abandon(args, error),
-        };
+        let type_args =
+            match type_args.map_or_else(|| self.type_arguments_for(generic, &mut args, site), Ok) {
+                Ok(type_args) => type_args,
+                Err(error) => return self.abandon(args, error),
+            };
         let callable = self.close(generic, &type_args);
         self.fit_arguments(&mut args, &callable.params);
         if let Some(error) = self.unmet_bounds(generic, &type_args, site.span) {
             self.report(error);
         }
-        let args = args.into_iter().zip(&callable.params).map(|(arg, &param)| self.pass(arg, param, site)).collect();
+        let args = args
+            .into_iter()
+            .zip(&callable.params)
+            .map(|(arg, &param)| self.pass(arg, param, site))
+            .collect();
         Some(Resolved { chosen, type_args, callable, args })
     }
 
     /// Gives up on a call. A faulty argument is the likelier cause, so it is reported instead.
     fn abandon(&mut self, args: Vec<Argument<'a>>, error: Diagnostic) -> Option<Resolved> {
         let reported = self.diagnostics.len();
-        let is_faulty = args.iter().any(|arg| !arg.has_errors() && arg.value.is_some() && self.types.has_error(arg.ty()));
+        let is_faulty = args
+            .iter()
+            .any(|arg| !arg.has_errors() && arg.value.is_some() && self.types.has_error(arg.ty()));
         self.discard(args);
         let has_cause = is_faulty || self.diagnostics[reported..].iter().any(Diagnostic::is_error);
         if !has_cause || error.code == "argument-count" {
@@ -168,7 +188,10 @@ impl<'a> Checker<'_, 'a> {
         let mark = self.diagnostics.len();
         let value = self.coerce(value, param);
         if let (SiteKind::Tag, Some(error)) = (site.kind, self.diagnostics.get_mut(mark)) {
-            error.notes.push("a tag takes a `TemplateStringsArray` and a `FixedArray` of the substitutions".into());
+            error.notes.push(
+                "a tag takes a `TemplateStringsArray` and a `FixedArray` of the substitutions"
+                    .into(),
+            );
         }
         value
     }
@@ -187,15 +210,23 @@ impl<'a> Checker<'_, 'a> {
             }
             let plain = possible.iter().copied().filter(|&i| candidates[i].vars.is_empty());
             for i in plain {
-                if args.iter().zip(&candidates[i].params).all(|(arg, &param)| self.argument_fits(arg, param)) {
+                if args
+                    .iter()
+                    .zip(&candidates[i].params)
+                    .all(|(arg, &param)| self.argument_fits(arg, param))
+                {
                     return Ok((i, Some(Vec::new())));
                 }
             }
         }
         for &i in possible {
-            let Ok(type_args) = self.type_arguments_for(&candidates[i], args, site) else { continue };
+            let Ok(type_args) = self.type_arguments_for(&candidates[i], args, site) else {
+                continue;
+            };
             let params = self.close(&candidates[i], &type_args).params;
-            if self.fit_arguments(args, &params) && self.unmet_bounds(&candidates[i], &type_args, site.span).is_none() {
+            if self.fit_arguments(args, &params)
+                && self.unmet_bounds(&candidates[i], &type_args, site.span).is_none()
+            {
                 return Ok((i, Some(type_args)));
             }
         }
@@ -207,9 +238,18 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    fn no_overload(&mut self, candidates: &[Callable], args: &[Argument], site: &Site) -> Diagnostic {
+    fn no_overload(
+        &mut self,
+        candidates: &[Callable],
+        args: &[Argument],
+        site: &Site,
+    ) -> Diagnostic {
         let types: Vec<String> = args.iter().map(|arg| self.display(arg.ty())).collect();
-        let mut error = Diagnostic::error("no-matching-overload", site.span, format!("no overload takes ({})", types.join(", ")));
+        let mut error = Diagnostic::error(
+            "no-matching-overload",
+            site.span,
+            format!("no overload takes ({})", types.join(", ")),
+        );
         for candidate in candidates {
             error = error.with_note(format!("one takes {}", self.parameter_list(candidate)));
         }
@@ -225,14 +265,35 @@ impl<'a> Checker<'_, 'a> {
     fn wrong_count(&mut self, callable: &Callable, given: usize, site: &Site) -> Diagnostic {
         let (least, most) = (callable.required, callable.params.len());
         let error = if callable.takes(given) {
-            let required = callable.vars.iter().rposition(|var| var.default.is_none()).map_or(0, |last| last + 1);
-            crate::resolve::wrong_count("this function or class", site.span, required..=callable.vars.len(), site.type_args.len())
+            let required = callable
+                .vars
+                .iter()
+                .rposition(|var| var.default.is_none())
+                .map_or(0, |last| last + 1);
+            crate::resolve::wrong_count(
+                "this function or class",
+                site.span,
+                required..=callable.vars.len(),
+                site.type_args.len(),
+            )
         } else if site.kind == SiteKind::Tag {
-            Diagnostic::error("tag-parameters", site.callee, "a tag takes two arguments: the pieces and the substitutions")
+            Diagnostic::error(
+                "tag-parameters",
+                site.callee,
+                "a tag takes two arguments: the pieces and the substitutions",
+            )
         } else {
-            let takes = if least == most { count(most, "argument") } else { format!("{least} to {most} arguments") };
-            Diagnostic::error("argument-count", site.span, format!("expected {takes}, but found {given}"))
-                .with_note(format!("it takes {}", self.parameter_list(callable)))
+            let takes = if least == most {
+                count(most, "argument")
+            } else {
+                format!("{least} to {most} arguments")
+            };
+            Diagnostic::error(
+                "argument-count",
+                site.span,
+                format!("expected {takes}, but found {given}"),
+            )
+            .with_note(format!("it takes {}", self.parameter_list(callable)))
         };
         callable.span.into_iter().fold(error, |error, span| error.with_label(span, "declared here"))
     }
@@ -240,6 +301,9 @@ impl<'a> Checker<'_, 'a> {
 
 fn takes(callable: &Callable, arguments: usize, site: &Site) -> bool {
     let written = site.type_args.len();
-    let rest_default = callable.vars.get(written..).is_some_and(|rest| rest.iter().all(|var| var.default.is_some()));
+    let rest_default = callable
+        .vars
+        .get(written..)
+        .is_some_and(|rest| rest.iter().all(|var| var.default.is_some()));
     callable.takes(arguments) && (written == 0 || rest_default)
 }

@@ -23,29 +23,50 @@ enum Place {
     StaticAccessor(MemberId, FuncId),
     /// True for a bare field that its own class writes, without a setter.
     Property(Box<Property>, bool),
-    Index { receiver: Expr, getters: Vec<Found>, setters: Vec<Found>, index: Expr },
+    Index {
+        receiver: Expr,
+        getters: Vec<Found>,
+        setters: Vec<Found>,
+        index: Expr,
+    },
 }
 
 impl<'a> Checker<'_, 'a> {
-    pub(super) fn assign(&mut self, op: Option<ast::BinaryOp>, target: &'a ast::Expr, value: &'a ast::Expr, expected: Expected, span: Span) -> Expr {
+    pub(super) fn assign(
+        &mut self,
+        op: Option<ast::BinaryOp>,
+        target: &'a ast::Expr,
+        value: &'a ast::Expr,
+        expected: Expected,
+        span: Span,
+    ) -> Expr {
         let (target, is_used) = (target.without_parens(), expected != DROPPED);
         let (mut steps, chains) = (Vec::new(), self.chain.len());
         let is_repeated = op.is_some() || is_used;
         let place = match &target.kind {
-            ast::ExprKind::Index { object, index, .. } if !is_repeated => return self.assign_index(object, index, value, span),
-            ast::ExprKind::Index { object, index, .. } => self.index_place(object, index, op.is_some(), &mut steps),
+            ast::ExprKind::Index { object, index, .. } if !is_repeated => {
+                return self.assign_index(object, index, value, span);
+            }
+            ast::ExprKind::Index { object, index, .. } => {
+                self.index_place(object, index, op.is_some(), &mut steps)
+            }
             _ => self.place(target, is_repeated, &mut steps),
         };
         // The parser has refused an optional chain as the target.
         self.chain.truncate(chains);
         let Some(place) = place else {
             self.expr(value, Some(Type::ERROR));
-            return steps.pop().filter(|target| target.ty == Type::NEVER).unwrap_or(Expr::error(span));
+            return steps
+                .pop()
+                .filter(|target| target.ty == Type::NEVER)
+                .unwrap_or(Expr::error(span));
         };
         let declared = self.place_type(&place);
         let value = match op {
             None => self.expr(value, Some(declared)),
-            Some(ast::BinaryOp::Coalesce) => return self.assign_if_null(place, value, is_used, span).after(steps),
+            Some(ast::BinaryOp::Coalesce) => {
+                return self.assign_if_null(place, value, is_used, span).after(steps);
+            }
             Some(op) => {
                 let old = self.read_place(&place, target.span);
                 self.binary_with(op, old, value, span)
@@ -66,7 +87,13 @@ impl<'a> Checker<'_, 'a> {
         Expr { span, ..value }.after(steps)
     }
 
-    fn assign_if_null(&mut self, place: Place, value: &'a ast::Expr, is_used: bool, span: Span) -> Expr {
+    fn assign_if_null(
+        &mut self,
+        place: Place,
+        value: &'a ast::Expr,
+        is_used: bool,
+        span: Span,
+    ) -> Expr {
         let (declared, mut steps) = (self.place_type(&place), Vec::new());
         let old = self.read_place(&place, span);
         self.warn_if_never_null(&old, "??=");
@@ -74,14 +101,25 @@ impl<'a> Checker<'_, 'a> {
         let old = self.save(old, &mut steps);
         self.flow = test.when_true;
         let value = self.expr(value, Some(declared));
-        let ty = if self.may_be_null(value.ty) { declared } else { self.types.without_null(declared) };
+        let ty =
+            if self.may_be_null(value.ty) { declared } else { self.types.without_null(declared) };
         let stored = self.store(place, value, is_used, span);
         self.merge_in(test.when_false);
-        let (stored, kept) = if is_used { (stored.converted(ty), old.clone().converted(ty)) } else { (stored, Expr::nothing(span)) };
+        let (stored, kept) = if is_used {
+            (stored.converted(ty), old.clone().converted(ty))
+        } else {
+            (stored, Expr::nothing(span))
+        };
         Expr { span, ..old.null_test().choose(stored, kept) }.after(steps)
     }
 
-    fn assign_index(&mut self, object: &'a ast::Expr, index: &'a ast::Expr, value: &'a ast::Expr, span: Span) -> Expr {
+    fn assign_index(
+        &mut self,
+        object: &'a ast::Expr,
+        index: &'a ast::Expr,
+        value: &'a ast::Expr,
+        span: Span,
+    ) -> Expr {
         let owner = self.owner(object, false);
         match self.index_operator(owner, "[]=", object.span) {
             Ok((receiver, setters)) => {
@@ -89,19 +127,35 @@ impl<'a> Checker<'_, 'a> {
                 self.call_methods(receiver, setters, args, Site::index(span)).dropped()
             }
             Err(result) => {
-                [index, value].into_iter().for_each(|operand| _ = self.expr(operand, Some(Type::ERROR)));
+                [index, value]
+                    .into_iter()
+                    .for_each(|operand| _ = self.expr(operand, Some(Type::ERROR)));
                 result
             }
         }
     }
 
-    fn index_place(&mut self, object: &'a ast::Expr, index: &'a ast::Expr, is_read: bool, steps: &mut Vec<Expr>) -> Option<Place> {
+    fn index_place(
+        &mut self,
+        object: &'a ast::Expr,
+        index: &'a ast::Expr,
+        is_read: bool,
+        steps: &mut Vec<Expr>,
+    ) -> Option<Place> {
         let owner = self.owner(object, false);
         let is_super = matches!(owner, Access::Super);
-        let (receiver, setters) = self.index_operator(owner, "[]=", object.span).map_err(|result| steps.push(result)).ok()?;
-        let receiver = if self.is_instance(&receiver) { receiver } else { self.save(receiver, steps) };
+        let (receiver, setters) = self
+            .index_operator(owner, "[]=", object.span)
+            .map_err(|result| steps.push(result))
+            .ok()?;
+        let receiver =
+            if self.is_instance(&receiver) { receiver } else { self.save(receiver, steps) };
         let again = if is_super { Access::Super } else { Access::Value(receiver.clone()) };
-        let getters = if is_read { self.index_operator(again, "[]", object.span).ok()?.1 } else { Vec::new() };
+        let getters = if is_read {
+            self.index_operator(again, "[]", object.span).ok()?.1
+        } else {
+            Vec::new()
+        };
         let hint = self.found_method(&setters[0]).params.first().copied();
         let index = self.expr(index, hint);
         let index = self.storable(index);
@@ -109,7 +163,12 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// A receiver that is repeated is saved among `steps`, so that it is evaluated once.
-    fn place(&mut self, target: &'a ast::Expr, is_repeated: bool, steps: &mut Vec<Expr>) -> Option<Place> {
+    fn place(
+        &mut self,
+        target: &'a ast::Expr,
+        is_repeated: bool,
+        steps: &mut Vec<Expr>,
+    ) -> Option<Place> {
         let span = target.span;
         let (what, declared) = match self.access(target, None) {
             Access::Local(local) => {
@@ -123,9 +182,16 @@ impl<'a> Checker<'_, 'a> {
                 }
             }
             Access::Global(global, _) => match &self.globals[global] {
-                found if found.module != self.module => (format!("the import `{}`", found.name), Some(found.span)),
-                found if !found.is_mutable => (format!("`{}`, which is not a `var`", found.name), Some(found.span)),
-                _ => return (self.global(global, span).ty != Type::ERROR).then_some(Place::Global(global)),
+                found if found.module != self.module => {
+                    (format!("the import `{}`", found.name), Some(found.span))
+                }
+                found if !found.is_mutable => {
+                    (format!("`{}`, which is not a `var`", found.name), Some(found.span))
+                }
+                _ => {
+                    return (self.global(global, span).ty != Type::ERROR)
+                        .then_some(Place::Global(global));
+                }
             },
             Access::Static(member, key, _) => return self.static_place(member, key, span),
             Access::Property(mut property) => {
@@ -144,15 +210,22 @@ impl<'a> Checker<'_, 'a> {
             Access::Functions(..) | Access::Generic(..) => ("a function".to_owned(), None),
             _ => ("something that is not a variable".to_owned(), None),
         };
-        let error = Diagnostic::error("assignment-to-immutable", span, format!("cannot assign to {what}"));
-        self.report(declared.into_iter().fold(error, |error, at| error.with_label(at, "declared here")));
+        let error =
+            Diagnostic::error("assignment-to-immutable", span, format!("cannot assign to {what}"));
+        self.report(
+            declared.into_iter().fold(error, |error, at| error.with_label(at, "declared here")),
+        );
         None
     }
 
     fn static_place(&mut self, member: MemberId, key: MemberKey, span: Span) -> Option<Place> {
         match self.members[member].kind {
-            MemberKind::Accessor { setter: Some(setter), .. } => return Some(Place::StaticAccessor(member, setter)),
-            MemberKind::Field(field) if field.mutability == Mutability::Var || self.setter_key(member) == Some(key) => {
+            MemberKind::Accessor { setter: Some(setter), .. } => {
+                return Some(Place::StaticAccessor(member, setter));
+            }
+            MemberKind::Field(field)
+                if field.mutability == Mutability::Var || self.setter_key(member) == Some(key) =>
+            {
                 return field.global.map(Place::Global);
             }
             _ => self.refuse_write(member, span),
@@ -170,7 +243,9 @@ impl<'a> Checker<'_, 'a> {
             && self.is_instance(&property.receiver);
         match entry.setter {
             _ if is_own_bare => return Some(true),
-            Some(setter) if self.setter_key(setter.member).is_none_or(|key| key == property.key) => {
+            Some(setter)
+                if self.setter_key(setter.member).is_none_or(|key| key == property.key) =>
+            {
                 return self.may_use(&property.found, Part::Set, span).then_some(false);
             }
             _ => self.refuse_write(member, span),
@@ -184,13 +259,20 @@ impl<'a> Checker<'_, 'a> {
         let error = match declared.kind {
             MemberKind::Field(field) if !declared.is_abstract => {
                 let reason = match field.mutability {
-                    Mutability::VarThrough(key) => format!("it is assigned only as `{}`", self.key_text(key)),
-                    Mutability::Bare if !declared.is_static => "only its own class can, through `this`; declare it `var` to let others".into(),
+                    Mutability::VarThrough(key) => {
+                        format!("it is assigned only as `{}`", self.key_text(key))
+                    }
+                    Mutability::Bare if !declared.is_static => {
+                        "only its own class can, through `this`; declare it `var` to let others"
+                            .into()
+                    }
                     _ => "it is immutable; declare it `var` to change that".into(),
                 };
-                Diagnostic::error("field-not-assignable", span, message).with_label(declared.span, reason)
+                Diagnostic::error("field-not-assignable", span, message)
+                    .with_label(declared.span, reason)
             }
-            _ => Diagnostic::error("no-setter", span, message).with_label(declared.span, "it has no setter"),
+            _ => Diagnostic::error("no-setter", span, message)
+                .with_label(declared.span, "it has no setter"),
         };
         self.report(error);
     }
@@ -203,8 +285,11 @@ impl<'a> Checker<'_, 'a> {
             Place::Property(property, true) => self.property_type(property.found.member()),
             Place::Property(property, false) => self.found_property(&property.found, Part::Set),
             Place::Index { setters, index, .. } => {
-                let params: Vec<Vec<Type>> = setters.iter().map(|setter| self.found_method(setter).params).collect();
-                let chosen = params.iter().find(|params| params.first().is_some_and(|&ty| self.fits(index, ty)));
+                let params: Vec<Vec<Type>> =
+                    setters.iter().map(|setter| self.found_method(setter).params).collect();
+                let chosen = params
+                    .iter()
+                    .find(|params| params.first().is_some_and(|&ty| self.fits(index, ty)));
                 chosen.unwrap_or(&params[0]).get(1).copied().unwrap_or(Type::ERROR)
             }
         }
@@ -216,9 +301,12 @@ impl<'a> Checker<'_, 'a> {
             Place::Global(global) => self.global(*global, span),
             Place::StaticAccessor(member, _) => self.read_static(*member, span),
             Place::Property(property, _) => self.read_property((**property).clone(), span),
-            Place::Index { receiver, getters, index, .. } => {
-                self.call_methods(receiver.clone(), getters.clone(), vec![Argument::checked(index.clone())], Site::index(span))
-            }
+            Place::Index { receiver, getters, index, .. } => self.call_methods(
+                receiver.clone(),
+                getters.clone(),
+                vec![Argument::checked(index.clone())],
+                Site::index(span),
+            ),
         };
         self.narrowed(read)
     }
@@ -237,9 +325,11 @@ impl<'a> Checker<'_, 'a> {
                 self.assigned(Root::Global(global), declared, given);
                 value.statement(|value| ExprKind::SetGlobal(global, value))
             }
-            Place::StaticAccessor(_, setter) => {
-                self.call_access(Access::Functions(Rc::new([setter]), span), vec![Argument::checked(value)], Site::operator(span))
-            }
+            Place::StaticAccessor(_, setter) => self.call_access(
+                Access::Functions(Rc::new([setter]), span),
+                vec![Argument::checked(value)],
+                Site::operator(span),
+            ),
             Place::Index { receiver, setters, index, .. } => {
                 let args = vec![Argument::checked(index), Argument::checked(value)];
                 self.call_methods(receiver, setters, args, Site::index(span)).dropped()
@@ -255,7 +345,11 @@ impl<'a> Checker<'_, 'a> {
                     return self.store_field(FieldRef { field, link: None }, value);
                 }
                 let receiver = self.as_receiver(receiver, &found);
-                ExprKind::Call(Callee::Member(found.reference(Part::Set), Vec::new()), vec![receiver, value]).at(Type::VOID, span)
+                ExprKind::Call(
+                    Callee::Member(found.reference(Part::Set), Vec::new()),
+                    vec![receiver, value],
+                )
+                .at(Type::VOID, span)
             }
         }
     }
@@ -263,7 +357,8 @@ impl<'a> Checker<'_, 'a> {
     /// Writes the storage of a field of the instance.
     pub(super) fn store_field(&mut self, field: FieldRef, value: Expr) -> Expr {
         let span = value.span;
-        let instance = self.body.receiver.map_or(Expr::error(span), |receiver| self.local(receiver, span));
+        let instance =
+            self.body.receiver.map_or(Expr::error(span), |receiver| self.local(receiver, span));
         value.statement(|value| ExprKind::Store(field, Box::new([instance, *value])))
     }
 }

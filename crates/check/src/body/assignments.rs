@@ -47,12 +47,16 @@ impl Assignments {
 }
 
 fn has_within(positions: &[u32], span: Span) -> bool {
-    positions.get(positions.partition_point(|&at| at <= span.start)).is_some_and(|&at| at <= span.end)
+    positions
+        .get(positions.partition_point(|&at| at <= span.start))
+        .is_some_and(|&at| at <= span.end)
 }
 
 fn visit_source<'a>(visitor: &mut impl Visit<'a>, source: &Source<'a>) {
     match source {
-        Source::Plain(function) | Source::Method(_, function) => visit::walk_function(visitor, function),
+        Source::Plain(function) | Source::Method(_, function) => {
+            visit::walk_function(visitor, function)
+        }
         Source::Getter(_, Some(part)) | Source::Setter(_, part) => {
             part.body.iter().for_each(|body| visitor.visit_block(body));
         }
@@ -65,7 +69,11 @@ fn visit_source<'a>(visitor: &mut impl Visit<'a>, source: &Source<'a>) {
             values.chain(args).for_each(|value| visitor.visit_expr(value));
             visit::walk_function(visitor, &constructor.function);
         }
-        Source::Getter(_, None) | Source::ImplicitConstructor | Source::CaseEquals | Source::CaseHash | Source::Forward(_) => {}
+        Source::Getter(_, None)
+        | Source::ImplicitConstructor
+        | Source::CaseEquals
+        | Source::CaseHash
+        | Source::Forward(_) => {}
     }
 }
 
@@ -92,7 +100,8 @@ impl Scan {
     fn assign(&mut self, target: &ast::Expr, at: u32) {
         let name = match &target.without_parens().kind {
             ast::ExprKind::Name(name) => *name,
-            ast::ExprKind::Member { object, name, .. } | ast::ExprKind::SymbolMember { object, name } => {
+            ast::ExprKind::Member { object, name, .. }
+            | ast::ExprKind::SymbolMember { object, name } => {
                 if may_be_instance(object) {
                     self.members.push((name.name, self.depth));
                 }
@@ -164,7 +173,8 @@ pub(crate) fn assigned_fields(class: &ast::Class) -> (FxHashSet<Name>, FxHashSet
         scan.visit_member(member);
         let is_constructor = matches!(member.kind, ast::MemberKind::Constructor(_));
         for (name, depth) in scan.members {
-            let names = if is_constructor && depth == 0 { &mut in_constructor } else { &mut elsewhere };
+            let names =
+                if is_constructor && depth == 0 { &mut in_constructor } else { &mut elsewhere };
             names.insert(name);
         }
     }

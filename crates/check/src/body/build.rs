@@ -49,18 +49,30 @@ impl Expr {
 
     pub(super) fn dropped(self) -> Expr {
         let span = self.span;
-        if matches!(self.ty, Type::VOID | Type::NEVER) { self } else { Expr::sequence(vec![self], span) }
+        if matches!(self.ty, Type::VOID | Type::NEVER) {
+            self
+        } else {
+            Expr::sequence(vec![self], span)
+        }
     }
 
     /// The same value as another type, which it is known to have.
     pub(super) fn converted(self, ty: Type) -> Expr {
         let span = self.span;
-        if self.ty == ty || self.ty == Type::NEVER { self } else { ExprKind::Convert(Box::new(self)).at(ty, span) }
+        if self.ty == ty || self.ty == Type::NEVER {
+            self
+        } else {
+            ExprKind::Convert(Box::new(self)).at(ty, span)
+        }
     }
 
     pub(super) fn cast(self, ty: Type) -> Expr {
         let span = self.span;
-        if self.ty == ty || self.ty == Type::NEVER { self } else { ExprKind::Cast(Box::new(self)).at(ty, span) }
+        if self.ty == ty || self.ty == Type::NEVER {
+            self
+        } else {
+            ExprKind::Cast(Box::new(self)).at(ty, span)
+        }
     }
 
     pub(super) fn choose(self, then: Expr, otherwise: Expr) -> Expr {

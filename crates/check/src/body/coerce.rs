@@ -32,7 +32,9 @@ impl Checker<'_, '_> {
                 self.this_facts.exact.get_or_insert(expr.span);
                 expr.converted(to)
             }
-            None if self.types.has_error(expr.ty) || self.types.has_error(to) => Expr::error(expr.span),
+            None if self.types.has_error(expr.ty) || self.types.has_error(to) => {
+                Expr::error(expr.span)
+            }
             None => {
                 let error = self.mismatch(&expr, to);
                 self.fail(error)
@@ -49,7 +51,9 @@ impl Checker<'_, '_> {
         if let Some(ty) = literal.or_else(|| self.extension_for(expr.ty, to)) {
             return Some(Detour::Through(ty));
         }
-        if let Some(declared) = self.unnarrowed(expr).filter(|declared| self.is_assignable(declared.ty, to)) {
+        if let Some(declared) =
+            self.unnarrowed(expr).filter(|declared| self.is_assignable(declared.ty, to))
+        {
             return Some(Detour::Unnarrowed(declared));
         }
         (self.may_be_exact() && self.fits_as_class(expr.ty, to)).then_some(Detour::Exact)
@@ -61,7 +65,9 @@ impl Checker<'_, '_> {
             (ExprKind::Int(value), Type::I32) => Some(Literal::Int(*value as i32)),
             (ExprKind::Float(value), Type::F32) => Some(Literal::Float((*value as f32).to_bits())),
             (ExprKind::Boolean(value), _) => Some(Literal::Boolean(*value)),
-            (ExprKind::String(text), ty) if ty == self.string => Some(Literal::String((**text).into())),
+            (ExprKind::String(text), ty) if ty == self.string => {
+                Some(Literal::String((**text).into()))
+            }
             (ExprKind::Local(local), _) => self.variables[*local].constant,
             (ExprKind::Global(global), _) => self.global_state[*global].constant,
             _ => None,
@@ -70,7 +76,9 @@ impl Checker<'_, '_> {
 
     /// The member of the expected type that has exactly this value.
     pub(super) fn literal_type(&self, value: Literal, expected: Expected) -> Option<Type> {
-        self.alternatives(expected).into_iter().find(|&ty| *self.types.kind(ty) == TypeKind::Literal(value))
+        self.alternatives(expected)
+            .into_iter()
+            .find(|&ty| *self.types.kind(ty) == TypeKind::Literal(value))
     }
 
     /// Whether the expected type has literal types among its members.
@@ -86,22 +94,31 @@ impl Checker<'_, '_> {
     fn extension_for(&mut self, from: Type, to: Type) -> Option<Type> {
         let element = self.array_element(from)?;
         let array = self.types.intern(TypeKind::Array(element));
-        let in_scope = self.program.scopes[self.module].types.values().filter_map(|(def, _)| match *def {
-            TypeDef::Class(class) if self.classes[class].kind == ClassKind::Extension => Some(class),
-            _ => None,
-        });
+        let in_scope =
+            self.program.scopes[self.module].types.values().filter_map(|(def, _)| match *def {
+                TypeDef::Class(class) if self.classes[class].kind == ClassKind::Extension => {
+                    Some(class)
+                }
+                _ => None,
+            });
         in_scope.collect::<Vec<_>>().into_iter().find_map(|class| {
             let on = self.classes[class].on?;
             let extension = self.instantiate_to_match(class, on, array)?;
             let views_it = self.wrapped(extension) == Some(array);
-            let implements = self.types.members(to).into_iter().any(|ty| self.is_interface(ty) && self.is_assignable(extension, ty));
+            let implements = self
+                .types
+                .members(to)
+                .into_iter()
+                .any(|ty| self.is_interface(ty) && self.is_assignable(extension, ty));
             (views_it && implements).then_some(extension)
         })
     }
 
     /// Only a public member whose signature has an output `this` can be exact.
     fn may_be_exact(&mut self) -> bool {
-        let (Source::Method(member, _) | Source::Getter(member, _)) = self.function_state[self.function].source else {
+        let (Source::Method(member, _) | Source::Getter(member, _)) =
+            self.function_state[self.function].source
+        else {
             return false;
         };
         !matches!(self.members[member].key, MemberKey::Private(_)) && self.this_use(member).output
@@ -126,10 +143,16 @@ impl Checker<'_, '_> {
                 .with_note("`this` is the type of the receiver, which may be a subclass")
                 .with_note("only a public member with an output `this` may take its class for it, and is then exact");
         }
-        let error = Diagnostic::error("type-mismatch", expr.span, format!("expected `{wanted}`, but this is `{shown}`"));
+        let error = Diagnostic::error(
+            "type-mismatch",
+            expr.span,
+            format!("expected `{wanted}`, but this is `{shown}`"),
+        );
         match self.mismatch_help(expr.ty, to) {
             Some(help) => error.with_note(help),
-            None if shown == wanted => error.with_note("these are different types that have the same name"),
+            None if shown == wanted => {
+                error.with_note("these are different types that have the same name")
+            }
             None => error,
         }
     }
@@ -138,28 +161,41 @@ impl Checker<'_, '_> {
         let non_null = self.types.without_null(from);
         let wanted = self.display(to);
         if non_null != from && non_null != Type::NEVER && self.is_assignable(non_null, to) {
-            return Some(format!("it may be null: test it first, give a default with `??`, or assert with `as {wanted}`"));
+            return Some(format!(
+                "it may be null: test it first, give a default with `??`, or assert with `as {wanted}`"
+            ));
         }
         match (self.represented_primitive(from), self.represented_primitive(to)) {
             (Some(a), Some(b)) if a.is_float() && b.is_integer() => {
-                return Some(format!("convert it with `as {wanted}`; `/` always gives a float, and `div` from 'zena:math' an integer"));
+                return Some(format!(
+                    "convert it with `as {wanted}`; `/` always gives a float, and `div` from 'zena:math' an integer"
+                ));
             }
             (Some(a), Some(b)) if a.is_numeric() && b.is_numeric() && self.base(to) == to => {
                 return Some(format!("numbers are never converted silently: write `as {wanted}`"));
             }
-            (Some(_), None) if to == self.string => return Some("a template makes text of it: `${value}`".into()),
+            (Some(_), None) if to == self.string => {
+                return Some("a template makes text of it: `${value}`".into());
+            }
             _ => {}
         }
         match (self.types.kind(from), self.types.kind(to)) {
             (TypeKind::Record(have), TypeKind::Record(want)) => {
-                let missing = want.iter().find(|w| !w.optional && have.iter().all(|h| h.name != w.name))?;
+                let missing =
+                    want.iter().find(|w| !w.optional && have.iter().all(|h| h.name != w.name))?;
                 Some(format!("the field `{}` is missing", missing.name))
             }
-            (TypeKind::Class(a, _), TypeKind::Class(b, _)) if a == b => Some("type arguments must be exactly the same".into()),
+            (TypeKind::Class(a, _), TypeKind::Class(b, _)) if a == b => {
+                Some("type arguments must be exactly the same".into())
+            }
             (TypeKind::Class(a, _), TypeKind::Class(b, _))
-                if self.known.get(&Known::FixedArray) == Some(a) && self.classes[*b].name == "Array" =>
+                if self.known.get(&Known::FixedArray) == Some(a)
+                    && self.classes[*b].name == "Array" =>
             {
-                Some("an array literal has a fixed length; `Array.from([...])` makes a growable one".into())
+                Some(
+                    "an array literal has a fixed length; `Array.from([...])` makes a growable one"
+                        .into(),
+                )
             }
             _ => None,
         }

@@ -19,7 +19,9 @@ use crate::tree::{Expr, ExprKind, FieldRef, Part};
 
 impl<'a> Checker<'_, 'a> {
     pub(super) fn declared_constructor_body(&mut self, syntax: &'a ast::Constructor) -> Expr {
-        let (Some(class), head) = (self.class, self.program.head(self.function)) else { return Expr::error(syntax.keyword) };
+        let (Some(class), head) = (self.class, self.program.head(self.function)) else {
+            return Expr::error(syntax.keyword);
+        };
         self.has_instance = false;
         let (params, mut steps) = self.parameters(&syntax.function.params, &head.param_types());
         self.body.params = params;
@@ -32,21 +34,34 @@ impl<'a> Checker<'_, 'a> {
         self.run_initializers(class, &set, syntax.keyword, &mut steps);
         let own = self.uninitialized_fields(class);
         let needed = own.into_iter().chain(open).filter(|field| !set.contains(field));
-        self.flow.unset = needed.collect::<Vec<_>>().into_iter().filter(|&field| !self.may_stay_unset(field)).collect();
+        self.flow.unset = needed
+            .collect::<Vec<_>>()
+            .into_iter()
+            .filter(|&field| !self.may_stay_unset(field))
+            .collect();
         self.frame().returns = Returns::Known(Type::VOID);
         steps.extend(syntax.function.body.as_ref().map(|body| self.expr(body, DROPPED)));
         self.require_fields_set(syntax.keyword);
         Expr::sequence(steps, syntax.keyword)
     }
 
-    fn extension_constructor(&mut self, class: ClassId, syntax: &'a ast::Constructor, mut steps: Vec<Expr>) -> Expr {
+    fn extension_constructor(
+        &mut self,
+        class: ClassId,
+        syntax: &'a ast::Constructor,
+        mut steps: Vec<Expr>,
+    ) -> Expr {
         let (own, span) = (self.classes[class].own_type, syntax.keyword);
         let viewed = self.wrapped(own).unwrap_or(Type::ERROR);
-        let sets_fields = !syntax.initializers.is_empty() || syntax.function.params.iter().any(|p| matches!(p.binder, ast::Binder::Field(_)));
+        let sets_fields = !syntax.initializers.is_empty()
+            || syntax.function.params.iter().any(|p| matches!(p.binder, ast::Binder::Field(_)));
         let value = match syntax.super_call.as_ref().map(|call| (&call.args[..], call.span)) {
             Some(([value], _)) if !sets_fields => self.check(value, viewed).cast(own),
             other => {
-                let message = format!("an extension's constructor only calls `super(value)`, with one `{}`", self.display(viewed));
+                let message = format!(
+                    "an extension's constructor only calls `super(value)`, with one `{}`",
+                    self.display(viewed)
+                );
                 self.error("extension-constructor", other.map_or(span, |(_, span)| span), message)
             }
         };
@@ -60,12 +75,19 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// Step 1: stores the `this.f` parameters and the list's entries, and says which fields those are.
-    fn initializer_list(&mut self, class: ClassId, syntax: &'a ast::Constructor, steps: &mut Vec<Expr>) -> Vec<MemberId> {
+    fn initializer_list(
+        &mut self,
+        class: ClassId,
+        syntax: &'a ast::Constructor,
+        steps: &mut Vec<Expr>,
+    ) -> Vec<MemberId> {
         let params = syntax.function.params.iter().zip(self.body.params.clone());
-        let params: Vec<_> = params.filter_map(|(param, checked)| match param.binder {
-            ast::Binder::Field(name) => Some((name, Ok(checked.local))),
-            _ => None,
-        }).collect();
+        let params: Vec<_> = params
+            .filter_map(|(param, checked)| match param.binder {
+                ast::Binder::Field(name) => Some((name, Ok(checked.local))),
+                _ => None,
+            })
+            .collect();
         let entries = syntax.initializers.iter().map(|entry| (entry.name, Err(&entry.value)));
         let mut set = Vec::new();
         for (name, source) in params.into_iter().chain(entries) {
@@ -85,22 +107,42 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// Step 2: runs the superclass's constructor, and gives the fields that it leaves open.
-    fn super_call(&mut self, class: ClassId, call: Option<&'a ast::SuperCall>, keyword: Span, steps: &mut Vec<Expr>) -> Vec<MemberId> {
-        let args: Vec<Argument> = call.iter().flat_map(|call| &call.args).map(Argument::written).collect();
+    fn super_call(
+        &mut self,
+        class: ClassId,
+        call: Option<&'a ast::SuperCall>,
+        keyword: Span,
+        steps: &mut Vec<Expr>,
+    ) -> Vec<MemberId> {
+        let args: Vec<Argument> =
+            call.iter().flat_map(|call| &call.args).map(Argument::written).collect();
         let span = call.map_or(keyword, |call| call.span);
         let declared = &self.classes[class];
         let (name, has_mixins) = (declared.name, !declared.mixins.is_empty());
-        let Some((parent, id)) = declared.superclass.and_then(|ty| Some((ty, self.types.class_id(ty)?))) else {
-            let has_clause = self.class_state[class].syntax.is_some_and(|syntax| !syntax.extends.is_empty());
+        let Some((parent, id)) =
+            declared.superclass.and_then(|ty| Some((ty, self.types.class_id(ty)?)))
+        else {
+            let has_clause =
+                self.class_state[class].syntax.is_some_and(|syntax| !syntax.extends.is_empty());
             if call.is_some() && !has_clause && !(has_mixins && args.is_empty()) {
-                self.error("misplaced-super", span, format!("`{name}` has no superclass whose constructor could be called"));
+                self.error(
+                    "misplaced-super",
+                    span,
+                    format!("`{name}` has no superclass whose constructor could be called"),
+                );
             }
             self.discard(args);
             return Vec::new();
         };
-        if call.is_none() && !(self.classes[id].is_sealed && self.declared_constructor(id).is_none()) {
-            let message = format!("the constructor of `{name}` must call that of `{}`", self.display(parent));
-            self.report(Diagnostic::error("missing-super-call", span, message).with_note("end its initializer list with `super(...)`"));
+        if call.is_none()
+            && !(self.classes[id].is_sealed && self.declared_constructor(id).is_none())
+        {
+            let message =
+                format!("the constructor of `{name}` must call that of `{}`", self.display(parent));
+            self.report(
+                Diagnostic::error("missing-super-call", span, message)
+                    .with_note("end its initializer list with `super(...)`"),
+            );
             return Vec::new();
         }
         let Some(constructor) = self.constructor_for(id, args.len()) else { return Vec::new() };
@@ -112,22 +154,44 @@ impl<'a> Checker<'_, 'a> {
         self.open_after(class, &constructor.open)
     }
 
-    fn construct_parent(&mut self, constructor: &Constructor, parent: Type, mut args: Vec<Expr>, span: Span) -> Expr {
-        let instance = self.body.receiver.map_or(Expr::error(span), |receiver| self.local(receiver, span));
+    fn construct_parent(
+        &mut self,
+        constructor: &Constructor,
+        parent: Type,
+        mut args: Vec<Expr>,
+        span: Span,
+    ) -> Expr {
+        let instance =
+            self.body.receiver.map_or(Expr::error(span), |receiver| self.local(receiver, span));
         args.insert(0, instance.converted(parent));
         ExprKind::Construct(constructor.function, args).at(Type::VOID, span)
     }
 
     /// Steps 3 and 4: the initialisers of the mixins' fields, then of the class's own.
-    fn run_initializers(&mut self, class: ClassId, set: &[MemberId], span: Span, steps: &mut Vec<Expr>) {
+    fn run_initializers(
+        &mut self,
+        class: ClassId,
+        set: &[MemberId],
+        span: Span,
+        steps: &mut Vec<Expr>,
+    ) {
         let (own, mixins) = (self.classes[class].own_type, self.classes[class].mixins.clone());
         let links = mixins.into_iter().enumerate().map(|(link, mixin)| (Some(link as u32), mixin));
         for (link, owner) in links.chain([(None, own)]) {
-            let fields = self.types.class_id(owner).map(|id| self.stored_fields(id)).unwrap_or_default();
-            for (member, _) in fields.into_iter().filter(|(member, field)| field.initializer.is_some() && !set.contains(member)) {
-                let ty = self.property_view(Implementation { member, owner, host: own, link: 0 }, Part::Get, own);
+            let fields =
+                self.types.class_id(owner).map(|id| self.stored_fields(id)).unwrap_or_default();
+            for (member, _) in fields
+                .into_iter()
+                .filter(|(member, field)| field.initializer.is_some() && !set.contains(member))
+            {
+                let ty = self.property_view(
+                    Implementation { member, owner, host: own, link: 0 },
+                    Part::Get,
+                    own,
+                );
                 let (field, instance) = (FieldRef { field: member, link }, self.instance(span));
-                let value = ExprKind::FieldInitializer(field, Box::new(instance)).at(ty, self.members[member].span);
+                let value = ExprKind::FieldInitializer(field, Box::new(instance))
+                    .at(ty, self.members[member].span);
                 steps.push(self.store_field(field, value));
             }
         }
@@ -135,7 +199,9 @@ impl<'a> Checker<'_, 'a> {
 
     /// Where a constructor ends normally, it must have set every field.
     pub(super) fn require_fields_set(&mut self, end: Span) {
-        if self.flow.is_dead || !matches!(self.function_state[self.function].source, Source::Constructor(_)) {
+        if self.flow.is_dead
+            || !matches!(self.function_state[self.function].source, Source::Constructor(_))
+        {
             return;
         }
         for field in self.flow.unset.clone() {
@@ -147,8 +213,10 @@ impl<'a> Checker<'_, 'a> {
         let (declared, name) = (&self.members[field], self.member_name(field));
         let message = format!("the constructor can end without setting `{name}`");
         let error = match Some(declared.class) == self.class {
-            true => Diagnostic::error("field-not-set", declared.span, message).with_label(end, "this leaves it unset"),
-            false => Diagnostic::error("field-not-set", end, message).with_label(declared.span, "this field has no initialiser"),
+            true => Diagnostic::error("field-not-set", declared.span, message)
+                .with_label(end, "this leaves it unset"),
+            false => Diagnostic::error("field-not-set", end, message)
+                .with_label(declared.span, "this field has no initialiser"),
         };
         if !self.diagnostics.iter().any(|earlier| earlier.message == error.message) {
             self.report(error.with_note("give it an initialiser, a `this.name` parameter or an entry in the initializer list"));
@@ -158,12 +226,17 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn implicit_constructor_body(&mut self, span: Span) -> Expr {
         let (Some(class), function) = (self.class, self.function) else { return Expr::error(span) };
         let list = self.constructor_list(class);
-        let Some(constructor) = list.iter().find(|constructor| constructor.function == function) else { return Expr::error(span) };
+        let Some(constructor) = list.iter().find(|constructor| constructor.function == function)
+        else {
+            return Expr::error(span);
+        };
         let mut passed = self.unnamed_parameters(span);
         let values = passed.split_off(constructor.parent.map_or(0, |(_, count)| count));
         let store = |(&field, value)| self.store_field(FieldRef { field, link: None }, value);
         let mut steps: Vec<Expr> = constructor.fields.iter().zip(values).map(store).collect();
-        if let (Some(parent), Some(inherited)) = (self.classes[class].superclass, self.parent_constructor(class, constructor)) {
+        if let (Some(parent), Some(inherited)) =
+            (self.classes[class].superclass, self.parent_constructor(class, constructor))
+        {
             steps.push(self.construct_parent(&inherited, parent, passed, span));
             if constructor.kind == ConstructorKind::Case {
                 self.check_case_parent(class, &inherited, span);
@@ -180,17 +253,31 @@ impl<'a> Checker<'_, 'a> {
         Expr::sequence(steps, span)
     }
 
-    fn parent_constructor(&mut self, class: ClassId, constructor: &Constructor) -> Option<Rc<Constructor>> {
-        let (parent, (function, _)) = (self.types.class_id(self.classes[class].superclass?)?, constructor.parent?);
-        self.constructor_list(parent).iter().find(|inherited| inherited.function == function).cloned()
+    fn parent_constructor(
+        &mut self,
+        class: ClassId,
+        constructor: &Constructor,
+    ) -> Option<Rc<Constructor>> {
+        let (parent, (function, _)) =
+            (self.types.class_id(self.classes[class].superclass?)?, constructor.parent?);
+        self.constructor_list(parent)
+            .iter()
+            .find(|inherited| inherited.function == function)
+            .cloned()
     }
 
     /// A case class calls `super()`, so that must do all that the superclass needs.
     fn check_case_parent(&mut self, class: ClassId, inherited: &Constructor, span: Span) {
         if self.head(inherited.function).required > 0 {
-            let message = format!("the case class `{}` cannot pass arguments to its superclass", self.classes[class].name);
+            let message = format!(
+                "the case class `{}` cannot pass arguments to its superclass",
+                self.classes[class].name
+            );
             let error = Diagnostic::error("argument-count", span, message);
-            return self.report(error.with_label(self.functions[inherited.function].span, "this constructor needs some"));
+            return self.report(error.with_label(
+                self.functions[inherited.function].span,
+                "this constructor needs some",
+            ));
         }
         for field in self.open_after(class, &inherited.open) {
             self.field_not_set(field, span);
@@ -201,17 +288,25 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn fields_not_yet_set(&mut self, field: MemberId) -> Vec<MemberId> {
         let class = self.members[field].class;
         let constructor = self.declared_constructor(class);
-        let params = constructor.iter().flat_map(|syntax| &syntax.function.params).filter_map(|param| match param.binder {
-            ast::Binder::Field(name) => Some(name),
-            _ => None,
-        });
-        let entries = constructor.iter().flat_map(|syntax| &syntax.initializers).map(|entry| entry.name);
+        let params =
+            constructor.iter().flat_map(|syntax| &syntax.function.params).filter_map(|param| {
+                match param.binder {
+                    ast::Binder::Field(name) => Some(name),
+                    _ => None,
+                }
+            });
+        let entries =
+            constructor.iter().flat_map(|syntax| &syntax.initializers).map(|entry| entry.name);
         let set_first: Vec<_> = params.chain(entries).map(|name| key_of(name.name)).collect();
         let tables = self.tables(class);
         let is_later = |(member, declared): &(MemberId, crate::model::Field)| {
-            let is_inherited = tables.fields.iter().any(|(own, storage)| own.member == *member && own != storage);
+            let is_inherited =
+                tables.fields.iter().any(|(own, storage)| own.member == *member && own != storage);
             let is_memberwise = constructor.is_none() && declared.initializer.is_none();
-            *member >= field && !is_inherited && !is_memberwise && !set_first.contains(&self.members[*member].key)
+            *member >= field
+                && !is_inherited
+                && !is_memberwise
+                && !set_first.contains(&self.members[*member].key)
         };
         self.stored_fields(class).into_iter().filter(is_later).map(|(member, _)| member).collect()
     }

@@ -18,12 +18,19 @@ fn is_null(syntax: &ast::Expr) -> bool {
 }
 
 impl<'a> Checker<'_, 'a> {
-    pub(super) fn equality(&mut self, is_identity: bool, left: &'a ast::Expr, right: &'a ast::Expr, span: Span) -> Condition {
+    pub(super) fn equality(
+        &mut self,
+        is_identity: bool,
+        left: &'a ast::Expr,
+        right: &'a ast::Expr,
+        span: Span,
+    ) -> Condition {
         if is_null(left) || is_null(right) {
             let value = self.expr(if is_null(right) { left } else { right }, None);
             return self.compare_with_null(value, span);
         }
-        let (left, right) = if let (Some(number), None) = (plain_number(left), plain_number(right)) {
+        let (left, right) = if let (Some(number), None) = (plain_number(left), plain_number(right))
+        {
             let right = self.expr(right, None);
             (self.number_beside(number, right.ty, left.span), right)
         } else {
@@ -37,7 +44,8 @@ impl<'a> Checker<'_, 'a> {
 
     fn right_operand(&mut self, left: &Expr, right: &'a ast::Expr, is_identity: bool) -> Expr {
         let ty = self.types.without_null(left.ty);
-        let operator = if is_identity { None } else { self.equality_operators(ty).first().cloned() };
+        let operator =
+            if is_identity { None } else { self.equality_operators(ty).first().cloned() };
         let operator = operator.filter(|found| !self.is_generated_equality(found.member()));
         let param = operator.and_then(|found| self.found_method(&found).params.first().copied());
         match plain_number(right) {
@@ -53,31 +61,44 @@ impl<'a> Checker<'_, 'a> {
 
     fn compare_with_null(&mut self, value: Expr, span: Span) -> Condition {
         // A test that narrowing has already answered is still a test of the declared type.
-        let was_nullable = matches!(&value.kind, ExprKind::Convert(inner) if self.may_be_null(inner.ty));
+        let was_nullable =
+            matches!(&value.kind, ExprKind::Convert(inner) if self.may_be_null(inner.ty));
         let value = self.storable(value);
         if was_nullable || self.may_be_null(value.ty) || self.is_reference(value.ty) {
             return self.null_condition(value);
         }
-        let message = format!("`{}` is never null, so it cannot be compared with `null`", self.display(value.ty));
+        let message = format!(
+            "`{}` is never null, so it cannot be compared with `null`",
+            self.display(value.ty)
+        );
         let error = self.error("not-comparable", span, message);
         self.says_nothing(error)
     }
 
-    pub(super) fn compare(&mut self, is_identity: bool, left: Expr, right: Expr, span: Span) -> Expr {
+    pub(super) fn compare(
+        &mut self,
+        is_identity: bool,
+        left: Expr,
+        right: Expr,
+        span: Span,
+    ) -> Expr {
         let (left, right) = (self.storable(left), self.storable(right));
         if let Some(result) = self.absorbed(&[&left, &right], span) {
             return result;
         }
         let (a, b) = (self.types.without_null(left.ty), self.types.without_null(right.ty));
-        let operators = if is_identity || b == Type::NEVER { Vec::new() } else { self.equality_operators(a) };
+        let operators =
+            if is_identity || b == Type::NEVER { Vec::new() } else { self.equality_operators(a) };
         let make = if is_identity { ExprKind::Identical } else { ExprKind::Equal };
         if !operators.is_empty() {
             return self.compare_by_operator(left, right, operators, span);
         }
-        if let (Some(x), Some(y)) = (self.operand_primitive(left.ty), self.operand_primitive(right.ty))
+        if let (Some(x), Some(y)) =
+            (self.operand_primitive(left.ty), self.operand_primitive(right.ty))
             && let Some(ty) = promote(x, y).or((x == y).then_some(x))
         {
-            let operands = [left.converted(x.ty()).cast(ty.ty()), right.converted(y.ty()).cast(ty.ty())];
+            let operands =
+                [left.converted(x.ty()).cast(ty.ty()), right.converted(y.ty()).cast(ty.ty())];
             return make(Box::new(operands)).at(Type::BOOLEAN, span);
         }
         if !self.are_comparable(a, b) {
@@ -86,7 +107,13 @@ impl<'a> Checker<'_, 'a> {
         make(Box::new([left, right])).at(Type::BOOLEAN, span)
     }
 
-    fn compare_unnarrowed(&mut self, is_identity: bool, left: Expr, right: Expr, span: Span) -> Expr {
+    fn compare_unnarrowed(
+        &mut self,
+        is_identity: bool,
+        left: Expr,
+        right: Expr,
+        span: Span,
+    ) -> Expr {
         match (self.unnarrowed(&left), self.unnarrowed(&right)) {
             (None, None) => self.not_comparable(&left, &right, span),
             (a, b) => self.compare(is_identity, a.unwrap_or(left), b.unwrap_or(right), span),
@@ -103,33 +130,55 @@ impl<'a> Checker<'_, 'a> {
         }
         let is_object = |checker: &mut Self, ty| {
             let mut members = checker.types.members(checker.bound_of(ty)).into_iter();
-            members.all(|member| checker.class_kind(member).is_some() && checker.is_reference(member))
+            members
+                .all(|member| checker.class_kind(member).is_some() && checker.is_reference(member))
         };
         let has_hole = [a, b].iter().any(|&ty| self.types.members(ty).contains(&Type::HOLE));
-        !has_hole && (self.is_assignable(a, b) || self.is_assignable(b, a) || (is_object(self, a) && is_object(self, b)))
+        !has_hole
+            && (self.is_assignable(a, b)
+                || self.is_assignable(b, a)
+                || (is_object(self, a) && is_object(self, b)))
     }
 
-    fn compare_by_operator(&mut self, left: Expr, right: Expr, operators: Vec<Found>, span: Span) -> Expr {
+    fn compare_by_operator(
+        &mut self,
+        left: Expr,
+        right: Expr,
+        operators: Vec<Found>,
+        span: Span,
+    ) -> Expr {
         let (a, b) = (self.types.without_null(left.ty), self.types.without_null(right.ty));
         if self.refuse_unknown_this(&operators[0], span) {
             return Expr::error(span);
         }
         let accepted = operators.into_iter().find(|found| {
             if self.is_generated_equality(found.member()) {
-                return self.is_reference(b) && (self.is_assignable(a, b) || self.is_assignable(b, a));
+                return self.is_reference(b)
+                    && (self.is_assignable(a, b) || self.is_assignable(b, a));
             }
             let param = self.found_method(found).params.first().copied();
             param.is_some_and(|param| self.is_assignable(b, param))
         });
         match accepted {
             // An operator may take a primitive, which is otherwise not comparable with an object.
-            Some(found) if self.represented_primitive(b).is_some() && a == left.ty && b == right.ty => {
-                self.call_methods(left, vec![found], vec![Argument::checked(right)], Site::operator(span))
+            Some(found)
+                if self.represented_primitive(b).is_some() && a == left.ty && b == right.ty =>
+            {
+                self.call_methods(
+                    left,
+                    vec![found],
+                    vec![Argument::checked(right)],
+                    Site::operator(span),
+                )
             }
             Some(_) => ExprKind::Equal(Box::new([left, right])).at(Type::BOOLEAN, span),
             // A string is compared by content with whatever may be one.
-            None if self.base(a) == self.string && self.is_assignable(a, b) && !self.is_interface(b) => {
-                ExprKind::Equal(Box::new([left.converted(Type::ANYREF), right])).at(Type::BOOLEAN, span)
+            None if self.base(a) == self.string
+                && self.is_assignable(a, b)
+                && !self.is_interface(b) =>
+            {
+                ExprKind::Equal(Box::new([left.converted(Type::ANYREF), right]))
+                    .at(Type::BOOLEAN, span)
             }
             None => self.compare_unnarrowed(false, left, right, span),
         }
@@ -137,11 +186,19 @@ impl<'a> Checker<'_, 'a> {
 
     fn not_comparable(&mut self, left: &Expr, right: &Expr, span: Span) -> Expr {
         let (a, b) = (self.display(left.ty), self.display(right.ty));
-        let error = Diagnostic::error("not-comparable", span, format!("cannot compare `{a}` with `{b}`"));
+        let error =
+            Diagnostic::error("not-comparable", span, format!("cannot compare `{a}` with `{b}`"));
         let ty = self.types.without_null(left.ty);
         let error = match self.equality_operators(ty).first() {
-            Some(found) if ty != self.string => error.with_label(self.members[found.member()].span, format!("this `==` does not take `{b}`")),
-            _ if self.represented_primitive(left.ty).and(self.represented_primitive(right.ty)).is_some() => {
+            Some(found) if ty != self.string => error.with_label(
+                self.members[found.member()].span,
+                format!("this `==` does not take `{b}`"),
+            ),
+            _ if self
+                .represented_primitive(left.ty)
+                .and(self.represented_primitive(right.ty))
+                .is_some() =>
+            {
                 error.with_note("convert one of them with `as`")
             }
             _ => error,

@@ -66,7 +66,10 @@ impl Pat {
     }
 
     pub fn tested_types(&self) -> Vec<Type> {
-        self.heads().into_iter().filter_map(|head| if let Pat::Shape(ty, _) = head { Some(*ty) } else { None }).collect()
+        self.heads()
+            .into_iter()
+            .filter_map(|head| if let Pat::Shape(ty, _) = head { Some(*ty) } else { None })
+            .collect()
     }
 }
 
@@ -112,7 +115,8 @@ impl Coverage {
         }
         let mut search = Search { program, budget: self.budget };
         let cases = search.cases(self.ty, pat);
-        let is_useful = cases.into_iter().any(|case| self.uncovered(&mut search, case, pat).is_some());
+        let is_useful =
+            cases.into_iter().any(|case| self.uncovered(&mut search, case, pat).is_some());
         self.budget = search.budget;
         is_useful || self.budget == 0
     }
@@ -124,7 +128,8 @@ impl Coverage {
         }
         let mut search = Search { program, budget: BUDGET };
         let cases = search.cases(ty, ANY);
-        let mut missing: Vec<String> = cases.into_iter().filter_map(|case| self.uncovered(&mut search, case, ANY)).collect();
+        let mut missing: Vec<String> =
+            cases.into_iter().filter_map(|case| self.uncovered(&mut search, case, ANY)).collect();
         missing.dedup();
         missing.sort_by_key(|case| case == "_");
         if search.budget == 0 { Err(()) } else { Ok(missing) }
@@ -147,7 +152,8 @@ struct Search<'p, 'a> {
 impl Search<'_, '_> {
     /// A value that `query` matches and no row does: a pattern for each column, last column first.
     fn witness(&mut self, rows: &[Row], query: &[&Pat], types: &[Type]) -> Option<Vec<String>> {
-        if rows.iter().any(|row| row.iter().all(|pat| matches!(pat, Pat::Any))) || self.budget == 0 {
+        if rows.iter().any(|row| row.iter().all(|pat| matches!(pat, Pat::Any))) || self.budget == 0
+        {
             return None;
         }
         let Some(&head) = query.first() else { return Some(Vec::new()) };
@@ -157,23 +163,46 @@ impl Search<'_, '_> {
             found.push("_".into());
             return Some(found);
         }
-        self.cases(types[0], head).into_iter().find_map(|case| self.within(case, rows, query, types))
+        self.cases(types[0], head)
+            .into_iter()
+            .find_map(|case| self.within(case, rows, query, types))
     }
 
     /// A witness whose first column is the given case.
-    fn within(&mut self, case: Case, rows: &[Row], query: &[&Pat], types: &[Type]) -> Option<Vec<String>> {
+    fn within(
+        &mut self,
+        case: Case,
+        rows: &[Row],
+        query: &[&Pat],
+        types: &[Type],
+    ) -> Option<Vec<String>> {
         let queries = self.specialise(query[0], case);
         if queries.is_empty() {
             return None;
         }
         self.budget = self.budget.saturating_sub(rows.len() + 1);
-        let covering: Vec<_> = rows.iter().flat_map(|row| self.specialise(row[0], case).into_iter().map(move |fields| (fields, row))).collect();
-        let mentioned: Vec<&PatField> = covering.iter().flat_map(|(fields, _)| fields).chain(queries.iter().flatten()).copied().collect();
+        let covering: Vec<_> = rows
+            .iter()
+            .flat_map(|row| {
+                self.specialise(row[0], case).into_iter().map(move |fields| (fields, row))
+            })
+            .collect();
+        let mentioned: Vec<&PatField> = covering
+            .iter()
+            .flat_map(|(fields, _)| fields)
+            .chain(queries.iter().flatten())
+            .copied()
+            .collect();
         let columns = self.columns(case, &mentioned);
-        let types: Vec<Type> = columns.iter().map(|(_, ty)| *ty).chain(types[1..].iter().copied()).collect();
-        let rows: Vec<Row> = covering.iter().map(|(fields, row)| widen(&columns, fields, &row[1..])).collect();
-        let mut found = queries.iter().find_map(|fields| self.witness(&rows, &widen(&columns, fields, &query[1..]), &types))?;
-        let parts: Vec<(Key, String)> = columns.iter().filter_map(|(key, ..)| Some((*key, found.pop()?))).collect();
+        let types: Vec<Type> =
+            columns.iter().map(|(_, ty)| *ty).chain(types[1..].iter().copied()).collect();
+        let rows: Vec<Row> =
+            covering.iter().map(|(fields, row)| widen(&columns, fields, &row[1..])).collect();
+        let mut found = queries.iter().find_map(|fields| {
+            self.witness(&rows, &widen(&columns, fields, &query[1..]), &types)
+        })?;
+        let parts: Vec<(Key, String)> =
+            columns.iter().filter_map(|(key, ..)| Some((*key, found.pop()?))).collect();
         found.push(self.describe(case, &parts));
         Some(found)
     }
@@ -205,12 +234,21 @@ impl Search<'_, '_> {
         let covers = match (pat, case) {
             (Pat::Any, _) | (Pat::Null, Case::Null) => true,
             (Pat::Literal(value), Case::Value(other, _)) => *value == other,
-            (Pat::Shape(ty, fields), Case::Rest(other) | Case::Value(_, other)) if self.covers(*ty, other) => return vec![fields.iter().collect()],
-            (Pat::Or(parts), _) => return parts.iter().flat_map(|part| self.specialise(part, case)).collect(),
+            (Pat::Shape(ty, fields), Case::Rest(other) | Case::Value(_, other))
+                if self.covers(*ty, other) =>
+            {
+                return vec![fields.iter().collect()];
+            }
+            (Pat::Or(parts), _) => {
+                return parts.iter().flat_map(|part| self.specialise(part, case)).collect();
+            }
             (Pat::And(parts), _) => {
                 return parts.iter().fold(vec![Vec::new()], |ways, part| {
                     let own = self.specialise(part, case);
-                    ways.iter().flat_map(|way| own.iter().map(move |more| [&way[..], more].concat())).take(64).collect()
+                    ways.iter()
+                        .flat_map(|way| own.iter().map(move |more| [&way[..], more].concat()))
+                        .take(64)
+                        .collect()
                 });
             }
             _ => false,
@@ -221,13 +259,18 @@ impl Search<'_, '_> {
     fn covers(&mut self, pattern: Type, case: Type) -> bool {
         let is_class = self.program.class_kind(pattern).is_some();
         let viewed = self.program.underlying(pattern);
-        pattern == case || (is_class && (self.program.is_assignable(case, pattern) || self.program.is_assignable(case, viewed)))
+        pattern == case
+            || (is_class
+                && (self.program.is_assignable(case, pattern)
+                    || self.program.is_assignable(case, viewed)))
     }
 
     /// The cases of a type, and the narrower ones that `query` asks about.
     fn cases(&mut self, ty: Type, query: &Pat) -> Vec<Case> {
         let mut cases = Vec::new();
-        if !matches!(query, Pat::Literal(_)) || !matches!(self.program.types.kind(ty), TypeKind::Enum(_)) {
+        if !matches!(query, Pat::Literal(_))
+            || !matches!(self.program.types.kind(ty), TypeKind::Enum(_))
+        {
             self.split(ty, &mut cases);
         }
         let is_open = |case: &Case| matches!(case, Case::Rest(_));
@@ -250,10 +293,18 @@ impl Search<'_, '_> {
             TypeKind::Never => {}
             TypeKind::Null => cases.push(Case::Null),
             TypeKind::Literal(value) => cases.push(Case::Value(value, ty)),
-            TypeKind::Union(members) => members.iter().for_each(|&member| self.split(member, cases)),
-            TypeKind::Enum(id) => cases.extend(self.program.enums[id].members.iter().map(|member| Case::Value(member.value, ty))),
-            _ if ty == Type::BOOLEAN => cases.extend([true, false].map(|value| Case::Value(Literal::Boolean(value), ty))),
-            TypeKind::Any | TypeKind::AnyRef | TypeKind::Param(_) => cases.extend([Case::Null, Case::Rest(ty)]),
+            TypeKind::Union(members) => {
+                members.iter().for_each(|&member| self.split(member, cases))
+            }
+            TypeKind::Enum(id) => cases.extend(
+                self.program.enums[id].members.iter().map(|member| Case::Value(member.value, ty)),
+            ),
+            _ if ty == Type::BOOLEAN => {
+                cases.extend([true, false].map(|value| Case::Value(Literal::Boolean(value), ty)))
+            }
+            TypeKind::Any | TypeKind::AnyRef | TypeKind::Param(_) => {
+                cases.extend([Case::Null, Case::Rest(ty)])
+            }
             TypeKind::Class(class, _) if self.program.classes[class].is_sealed => {
                 for variant in self.program.classes[class].variants.clone() {
                     if let Some(variant) = self.program.variant_of(variant, ty) {
@@ -284,16 +335,26 @@ impl Search<'_, '_> {
             },
             Case::Rest(ty) => match program.types.kind(ty) {
                 TypeKind::Class(..) if ty == program.string => "_".into(),
-                TypeKind::Class(class, _) if fields.is_empty() => program.classes[*class].name.to_string(),
-                TypeKind::Class(class, _) => format!("{} {{{fields}}}", program.classes[*class].name),
+                TypeKind::Class(class, _) if fields.is_empty() => {
+                    program.classes[*class].name.to_string()
+                }
+                TypeKind::Class(class, _) => {
+                    format!("{} {{{fields}}}", program.classes[*class].name)
+                }
                 TypeKind::Record(_) => format!("{{{fields}}}"),
                 TypeKind::Tuple(elements) | TypeKind::Inline(elements) => {
-                    let element = |(i, &ty): (usize, &Type)| match (parts.iter().find(|(key, _)| *key == Key::Element(i)), program.types.kind(ty)) {
+                    let element = |(i, &ty): (usize, &Type)| match (
+                        parts.iter().find(|(key, _)| *key == Key::Element(i)),
+                        program.types.kind(ty),
+                    ) {
                         (Some((_, pat)), _) => pat.clone(),
                         (None, TypeKind::Literal(value)) => value.to_string(),
                         (None, _) => "_".into(),
                     };
-                    format!("({})", elements.iter().enumerate().map(element).collect::<Vec<_>>().join(", "))
+                    format!(
+                        "({})",
+                        elements.iter().enumerate().map(element).collect::<Vec<_>>().join(", ")
+                    )
                 }
                 _ => "_".into(),
             },
@@ -304,7 +365,8 @@ impl Search<'_, '_> {
 /// A row with its first column replaced by one for each field.
 fn widen<'p>(columns: &[(Key, Type)], fields: &[&'p PatField], rest: &[&'p Pat]) -> Row<'p> {
     let column = |(key, ..): &(Key, Type)| {
-        let mut demands = fields.iter().filter(|field| field.key == *key && !matches!(field.pat, Pat::Any));
+        let mut demands =
+            fields.iter().filter(|field| field.key == *key && !matches!(field.pat, Pat::Any));
         match (demands.next(), demands.next()) {
             (None, _) => ANY,
             (Some(only), None) => &only.pat,
@@ -320,13 +382,21 @@ impl Program<'_> {
     fn variant_of(&mut self, variant: crate::ClassId, sealed: Type) -> Option<Type> {
         let declared = &self.classes[variant];
         let (own, params) = (declared.own_type, declared.type_params.clone());
-        let ((class, written), (wanted, args)) = (self.types.as_class(declared.superclass?)?, self.types.as_class(sealed)?);
+        let ((class, written), (wanted, args)) =
+            (self.types.as_class(declared.superclass?)?, self.types.as_class(sealed)?);
         let mut with = crate::Substitution::default();
         for (&written, &arg) in written.iter().zip(args.iter()) {
-            with.0.extend(self.types.as_param(written).filter(|param| params.contains(param)).map(|param| (param, arg)));
+            with.0.extend(
+                self.types
+                    .as_param(written)
+                    .filter(|param| params.contains(param))
+                    .map(|param| (param, arg)),
+            );
         }
         let ty = self.substitute(own, &with);
-        let may_be = self.types.summary(sealed).has_param || self.types.summary(ty).has_param || self.is_assignable(ty, sealed);
+        let may_be = self.types.summary(sealed).has_param
+            || self.types.summary(ty).has_param
+            || self.is_assignable(ty, sealed);
         (class == wanted && may_be).then_some(ty)
     }
 }

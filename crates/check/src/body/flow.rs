@@ -69,7 +69,11 @@ impl Flow {
 
 impl Condition {
     pub fn negated(self) -> Condition {
-        Condition { expr: self.expr.negated(), when_true: self.when_false, when_false: self.when_true }
+        Condition {
+            expr: self.expr.negated(),
+            when_true: self.when_false,
+            when_false: self.when_true,
+        }
     }
 }
 
@@ -78,7 +82,9 @@ impl<'a> Checker<'_, 'a> {
         use ast::BinaryOp::{And, Eq, Ne, NotSame, Or, Same};
         match &syntax.kind {
             ast::ExprKind::Paren(inner) => self.condition(inner),
-            ast::ExprKind::Unary { op: ast::UnaryOp::Not, operand } => self.condition(operand).negated(),
+            ast::ExprKind::Unary { op: ast::UnaryOp::Not, operand } => {
+                self.condition(operand).negated()
+            }
             ast::ExprKind::Is { value, ty } => self.type_test(value, ty, syntax.span),
             ast::ExprKind::Binary { op: op @ (Eq | Ne | Same | NotSame), left, right, .. } => {
                 let equal = self.equality(matches!(op, Same | NotSame), left, right, syntax.span);
@@ -89,14 +95,22 @@ impl<'a> Checker<'_, 'a> {
                 self.flow = left.when_true;
                 let right = self.condition(right);
                 let when_false = self.merge(left.when_false, right.when_false);
-                Condition { expr: left.expr.and(right.expr), when_true: right.when_true, when_false }
+                Condition {
+                    expr: left.expr.and(right.expr),
+                    when_true: right.when_true,
+                    when_false,
+                }
             }
             ast::ExprKind::Binary { op: Or, left, right, .. } => {
                 let left = self.condition(left);
                 self.flow = left.when_false;
                 let right = self.condition(right);
                 let when_true = self.merge(left.when_true, right.when_true);
-                Condition { expr: left.expr.or(right.expr), when_true, when_false: right.when_false }
+                Condition {
+                    expr: left.expr.or(right.expr),
+                    when_true,
+                    when_false: right.when_false,
+                }
             }
             _ => self.plain_condition(syntax),
         }
@@ -118,7 +132,11 @@ impl<'a> Checker<'_, 'a> {
             return expr.converted(Type::BOOLEAN);
         }
         let message = format!("expected a `boolean`, but this is `{}`", self.display(expr.ty));
-        let help = if self.types.has_null(expr.ty) { "compare it, as in `x != null`" } else { "compare it with something" };
+        let help = if self.types.has_null(expr.ty) {
+            "compare it, as in `x != null`"
+        } else {
+            "compare it with something"
+        };
         let error = Diagnostic::error("not-boolean", expr.span, message);
         self.fail(error.with_note(format!("no other value counts as true or false: {help}")))
     }
@@ -172,8 +190,11 @@ impl<'a> Checker<'_, 'a> {
         if self.base(value.ty).primitive().is_some() && !self.is_assignable(ty, value.ty) {
             return;
         }
-        let (mut kept, others): (Vec<Type>, Vec<Type>) =
-            self.types.members(value.ty).into_iter().partition(|&member| self.passes_test(member, ty));
+        let (mut kept, others): (Vec<Type>, Vec<Type>) = self
+            .types
+            .members(value.ty)
+            .into_iter()
+            .partition(|&member| self.passes_test(member, ty));
         if kept.is_empty() || others.into_iter().any(|member| self.passes_test(ty, member)) {
             kept = vec![ty];
         }
@@ -186,13 +207,16 @@ impl<'a> Checker<'_, 'a> {
             return if a.is_dead { b } else { a };
         }
         a.facts.retain_mut(|(path, ty)| {
-            let Some(&(_, other)) = b.facts.iter().find(|(other, _)| other == path) else { return false };
+            let Some(&(_, other)) = b.facts.iter().find(|(other, _)| other == path) else {
+                return false;
+            };
             if *ty != other {
                 *ty = self.merged_type(*ty, other);
             }
             true
         });
-        let also_unset: Vec<MemberId> = b.unset.into_iter().filter(|field| !a.unset.contains(field)).collect();
+        let also_unset: Vec<MemberId> =
+            b.unset.into_iter().filter(|field| !a.unset.contains(field)).collect();
         a.unset.extend(also_unset);
         a
     }
@@ -201,7 +225,9 @@ impl<'a> Checker<'_, 'a> {
     fn merged_type(&mut self, a: Type, b: Type) -> Type {
         let union = self.types.union(&[a, b]);
         let all = self.types.members(union);
-        let is_kept = |&member: &Type| !all.iter().any(|&other| other != member && self.passes_test(member, other));
+        let is_kept = |&member: &Type| {
+            !all.iter().any(|&other| other != member && self.passes_test(member, other))
+        };
         let kept: Vec<Type> = all.iter().copied().filter(is_kept).collect();
         if kept.is_empty() { union } else { self.types.union(&kept) }
     }
@@ -229,7 +255,8 @@ impl<'a> Checker<'_, 'a> {
         let ExprKind::Convert(inner) = &read.kind else { return None };
         let path = self.path_of(inner)?;
         self.flow.facts.iter().find(|fact| fact.0 == path && fact.1 == read.ty)?;
-        let ty = if self.types.has_null(read.ty) { inner.ty } else { self.types.without_null(inner.ty) };
+        let ty =
+            if self.types.has_null(read.ty) { inner.ty } else { self.types.without_null(inner.ty) };
         (ty != read.ty).then(|| (**inner).clone().converted(ty))
     }
 
@@ -246,7 +273,9 @@ impl<'a> Checker<'_, 'a> {
                     inner
                 }
                 ExprKind::Call(Callee::Member(read, _), args)
-                    if read.part == Part::Get && read.dispatch != Dispatch::Super && self.is_immutable(read.member) =>
+                    if read.part == Part::Get
+                        && read.dispatch != Dispatch::Super
+                        && self.is_immutable(read.member) =>
                 {
                     steps.push(Step::Member(self.members[read.member].key));
                     &args[0]
@@ -264,8 +293,11 @@ impl<'a> Checker<'_, 'a> {
 
     fn is_immutable(&mut self, member: MemberId) -> bool {
         let class = self.members[member].class;
-        let MemberKind::Field(Field { mutability, .. }) = self.members[member].kind else { return false };
-        let constructs = self.class == Some(class) && matches!(self.function_state[self.function].source, Source::Constructor(_));
+        let MemberKind::Field(Field { mutability, .. }) = self.members[member].kind else {
+            return false;
+        };
+        let constructs = self.class == Some(class)
+            && matches!(self.function_state[self.function].source, Source::Constructor(_));
         self.classes[class].kind != ClassKind::Interface
             && matches!(mutability, Mutability::Let | Mutability::Bare)
             && !self.is_reassigned(member)
@@ -288,16 +320,23 @@ impl<'a> Checker<'_, 'a> {
 
     /// Drops the facts that the code in `span` could undo, before a point that it leads to.
     pub(super) fn forget_assigned_in(&mut self, span: Span) {
-        self.forget(|all, variable, _| all.assigns(variable, span) || (all.is_shared(variable) && all.calls(span)));
+        self.forget(|all, variable, _| {
+            all.assigns(variable, span) || (all.is_shared(variable) && all.calls(span))
+        });
     }
 
     /// Drops the facts that may no longer hold when a closure written at `span` runs.
     pub(super) fn enter_closure(&mut self, span: Span) {
-        let loops: Vec<Span> = self.frames.iter().flat_map(|frame| &frame.loops).map(|repeat| repeat.span).collect();
+        let loops: Vec<Span> =
+            self.frames.iter().flat_map(|frame| &frame.loops).map(|repeat| repeat.span).collect();
         self.forget(|all, variable, declared| {
             // Each round of a loop has its own copy of what the loop declares.
             let repeated = loops.iter().find(|repeat| declared.start < repeat.start);
-            let later = Span { start: repeated.map_or(span.start, |repeat| repeat.start), end: u32::MAX, ..span };
+            let later = Span {
+                start: repeated.map_or(span.start, |repeat| repeat.start),
+                end: u32::MAX,
+                ..span
+            };
             all.is_shared(variable) || all.assigns(variable, later)
         });
         self.flow.is_dead = false;

@@ -19,7 +19,10 @@ pub(super) enum Returns {
     /// Top-level code and field initialisers have nothing to return from.
     Never,
     Known(Type),
-    Inferred { hint: Expected, found: Vec<Return> },
+    Inferred {
+        hint: Expected,
+        found: Vec<Return>,
+    },
     /// The constructor of an extension, which gives its instance.
     Instance(LocalId),
 }
@@ -35,7 +38,8 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn check_function(&mut self) {
         let span = self.functions[self.function].span;
         if let (true, Some(class)) = (self.has_instance, self.class) {
-            self.body.receiver = Some(self.add_local(self.this_name, span, self.classes[class].this_type));
+            self.body.receiver =
+                Some(self.add_local(self.this_name, span, self.classes[class].this_type));
         }
         let source = self.function_state[self.function].source.clone();
         let whole = match &source {
@@ -45,13 +49,16 @@ impl<'a> Checker<'_, 'a> {
             _ => span,
         };
         let value = self.scoped(whole, |checker| checker.source_value(source, span));
-        self.body.value = value.filter(|_| self.functions[self.function].linkage == Linkage::Defined);
+        self.body.value =
+            value.filter(|_| self.functions[self.function].linkage == Linkage::Defined);
     }
 
     fn source_value(&mut self, source: Source<'a>, span: Span) -> Option<Expr> {
         let head = self.program.head(self.function);
         Some(match source {
-            Source::Plain(syntax) | Source::Method(_, syntax) => return self.written_function(syntax),
+            Source::Plain(syntax) | Source::Method(_, syntax) => {
+                return self.written_function(syntax);
+            }
             Source::Getter(_, part) => self.block_result(part?.body.as_ref()?, head.result),
             Source::Setter(_, part) => {
                 let name = part.param.unwrap_or(Ident { name: Name::new("_"), span });
@@ -99,12 +106,14 @@ impl<'a> Checker<'_, 'a> {
         let (params, prologue) = self.parameters(&syntax.params, &head.param_types());
         self.body.params = params;
         let is_inferred = self.function_state[function].infers_result;
-        let body = syntax.body.as_ref().filter(|_| self.functions[function].linkage == Linkage::Defined);
+        let body =
+            syntax.body.as_ref().filter(|_| self.functions[function].linkage == Linkage::Defined);
         let Some(body) = body else {
             self.set_result(function, head.result);
             return None;
         };
-        let (value, result) = self.function_body(body, Some(head.result).filter(|_| !is_inferred), None);
+        let (value, result) =
+            self.function_body(body, Some(head.result).filter(|_| !is_inferred), None);
         self.set_result(function, result);
         Some(value.after(prologue))
     }
@@ -116,25 +125,40 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// Declares parameters. Also gives the code that destructures them.
-    pub(super) fn parameters(&mut self, syntax: &'a [ast::Param], types: &[Type]) -> (Vec<Param>, Vec<Expr>) {
+    pub(super) fn parameters(
+        &mut self,
+        syntax: &'a [ast::Param],
+        types: &[Type],
+    ) -> (Vec<Param>, Vec<Expr>) {
         let (mut params, mut prologue) = (Vec::new(), Vec::<Expr>::new());
         for (param, &ty) in syntax.iter().zip(types) {
             // A default runs before the body does, and may use what earlier parameters bind.
             let before = self.flow.clone();
-            let default = param.default.as_ref().map(|value| self.check(value, ty).after(prologue.clone()));
+            let default =
+                param.default.as_ref().map(|value| self.check(value, ty).after(prologue.clone()));
             self.flow = before;
             let default = default.or(param.optional.then(|| ExprKind::Zero.at(ty, param.span)));
             let local = match &param.binder {
                 ast::Binder::Name(name) | ast::Binder::Field(name) => self.parameter(*name, ty),
-                ast::Binder::Record(..) | ast::Binder::Tuple(_) => self.add_local(param_name(param), param.span, ty),
+                ast::Binder::Record(..) | ast::Binder::Tuple(_) => {
+                    self.add_local(param_name(param), param.span, ty)
+                }
             };
             let value = self.local(local, param.span);
             match &param.binder {
                 ast::Binder::Name(_) | ast::Binder::Field(_) => {}
-                ast::Binder::Record(fields, _) => prologue.push(self.destructure_parameter(fields, value)),
-                ast::Binder::Tuple(pattern) => prologue.push(self.destructure(pattern, value, false)),
+                ast::Binder::Record(fields, _) => {
+                    prologue.push(self.destructure_parameter(fields, value))
+                }
+                ast::Binder::Tuple(pattern) => {
+                    prologue.push(self.destructure(pattern, value, false))
+                }
             }
-            self.describe_variables(param.span, false, param.ty.is_some() || matches!(param.binder, ast::Binder::Field(_)));
+            self.describe_variables(
+                param.span,
+                false,
+                param.ty.is_some() || matches!(param.binder, ast::Binder::Field(_)),
+            );
             params.push(Param { local, default });
         }
         (params, prologue)
@@ -147,9 +171,16 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// Checks the body of a function or an arrow function, and gives it with the result type.
-    pub(super) fn function_body(&mut self, body: &'a ast::Expr, result: Option<Type>, hint: Expected) -> (Expr, Type) {
+    pub(super) fn function_body(
+        &mut self,
+        body: &'a ast::Expr,
+        result: Option<Type>,
+        hint: Expected,
+    ) -> (Expr, Type) {
         match (&body.kind, result) {
-            (ast::ExprKind::Block(block), Some(result)) => (self.block_result(block, result), result),
+            (ast::ExprKind::Block(block), Some(result)) => {
+                (self.block_result(block, result), result)
+            }
             (ast::ExprKind::Block(block), None) => self.infer_result(block, hint),
             (_, Some(result)) => {
                 self.frame().returns = Returns::Known(result);
@@ -168,8 +199,14 @@ impl<'a> Checker<'_, 'a> {
             return self.coerce(value, result);
         }
         let end = Span { start: value.span.end.saturating_sub(1), ..value.span };
-        let message = format!("this function must return `{}`, but can end without a value", self.display(result));
-        self.fail(Diagnostic::error("missing-result", value.span, message).with_label(end, "it can get here"))
+        let message = format!(
+            "this function must return `{}`, but can end without a value",
+            self.display(result)
+        );
+        self.fail(
+            Diagnostic::error("missing-result", value.span, message)
+                .with_label(end, "it can get here"),
+        )
     }
 
     fn infer_from_expression(&mut self, body: &'a ast::Expr, hint: Expected) -> (Expr, Type) {
@@ -198,8 +235,15 @@ impl<'a> Checker<'_, 'a> {
         if let Some(first) = found.iter().find(is_value) {
             let bare = found.iter().find(|ret| ret.ty == Type::VOID).map(|ret| ret.span);
             if let Some(span) = bare.or((value.ty != Type::NEVER).then_some(block.span)) {
-                let error = Diagnostic::error("missing-result", span, "this function can end both with and without a value");
-                return (self.fail(error.with_label(first.span, "here it returns one")), Type::ERROR);
+                let error = Diagnostic::error(
+                    "missing-result",
+                    span,
+                    "this function can end both with and without a value",
+                );
+                return (
+                    self.fail(error.with_label(first.span, "here it returns one")),
+                    Type::ERROR,
+                );
             }
         }
         if found.is_empty() {
@@ -227,7 +271,8 @@ impl<'a> Checker<'_, 'a> {
     /// The join of what a function returns, and whether any of that needs converting to it.
     fn result_of(&mut self, found: &[Return], hint: Expected, span: Span) -> (Type, bool) {
         let literals: Vec<ast::Number> = found.iter().filter_map(|ret| ret.number).collect();
-        let mut types: Vec<Type> = found.iter().filter(|ret| ret.number.is_none()).map(|ret| ret.ty).collect();
+        let mut types: Vec<Type> =
+            found.iter().filter(|ret| ret.number.is_none()).map(|ret| ret.ty).collect();
         if !literals.is_empty() {
             let hinted: Vec<Type> = types.iter().copied().chain(self.settled(hint)).collect();
             types.push(self.unify_numbers(&literals, &hinted));
@@ -237,7 +282,11 @@ impl<'a> Checker<'_, 'a> {
             self.report(illegal);
             return (Type::ERROR, false);
         }
-        (result, result != Type::ERROR && found.iter().any(|ret| ret.ty != result && ret.ty != Type::NEVER))
+        (
+            result,
+            result != Type::ERROR
+                && found.iter().any(|ret| ret.ty != result && ret.ty != Type::NEVER),
+        )
     }
 
     pub(super) fn return_statement(&mut self, value: Option<&'a ast::Expr>, span: Span) -> Expr {
@@ -246,10 +295,20 @@ impl<'a> Checker<'_, 'a> {
             other => other.clone(),
         };
         let value = match (returns, value) {
-            (Returns::Never, _) => return self.error("return-outside-function", span, "there is no function here to return from"),
+            (Returns::Never, _) => {
+                return self.error(
+                    "return-outside-function",
+                    span,
+                    "there is no function here to return from",
+                );
+            }
             (Returns::Instance(instance), None) => self.local(instance, span),
             (Returns::Known(Type::VOID | Type::ERROR), None) => Expr::nothing(span),
-            (Returns::Known(ty), None) => self.error("missing-result", span, format!("this function must return `{}`", self.display(ty))),
+            (Returns::Known(ty), None) => self.error(
+                "missing-result",
+                span,
+                format!("this function must return `{}`", self.display(ty)),
+            ),
             (Returns::Known(Type::VOID) | Returns::Instance(_), Some(value)) => {
                 let value = self.expr(value, None);
                 self.coerce(value, Type::VOID)
@@ -264,7 +323,12 @@ impl<'a> Checker<'_, 'a> {
         ExprKind::Return(Box::new(value)).at(Type::NEVER, span)
     }
 
-    fn inferred_return(&mut self, syntax: Option<&'a ast::Expr>, hint: Expected, span: Span) -> Expr {
+    fn inferred_return(
+        &mut self,
+        syntax: Option<&'a ast::Expr>,
+        hint: Expected,
+        span: Span,
+    ) -> Expr {
         let value = syntax.map_or(Expr::nothing(span), |syntax| self.expr(syntax, hint));
         let (ty, number) = (self.widen(value.ty), syntax.and_then(plain_number));
         if let Returns::Inferred { found, .. } = &mut self.frame().returns {
@@ -289,14 +353,23 @@ impl<'a> Checker<'_, 'a> {
 
     fn static_initializer(&mut self, field: MemberId, syntax: &'a ast::Expr) -> Expr {
         let value = self.field_value(field, syntax);
-        let MemberKind::Field(crate::model::Field { global: Some(global), .. }) = self.members[field].kind else { return value };
+        let MemberKind::Field(crate::model::Field { global: Some(global), .. }) =
+            self.members[field].kind
+        else {
+            return value;
+        };
         if !self.globals[global].is_mutable && self.member_state[field].written.is_none() {
             self.global_state[global].constant = self.constant(&value);
         }
         value.statement(|value| ExprKind::SetGlobal(global, value))
     }
 
-    fn module_variable(&mut self, variable: &'a ast::Variable, globals: &[GlobalId], span: Span) -> Expr {
+    fn module_variable(
+        &mut self,
+        variable: &'a ast::Variable,
+        globals: &[GlobalId],
+        span: Span,
+    ) -> Expr {
         if let (ast::PatternKind::Name(_), &[global]) = (&variable.pattern.kind, globals) {
             return self.single_variable(variable, global, span);
         }
@@ -313,7 +386,12 @@ impl<'a> Checker<'_, 'a> {
         Expr::sequence(steps, span)
     }
 
-    fn single_variable(&mut self, variable: &'a ast::Variable, global: GlobalId, span: Span) -> Expr {
+    fn single_variable(
+        &mut self,
+        variable: &'a ast::Variable,
+        global: GlobalId,
+        span: Span,
+    ) -> Expr {
         if self.through_aliases(ValueDef::Global(global)) != ValueDef::Global(global) {
             self.access(variable.init.without_parens(), None);
             return Expr::nothing(span);
@@ -327,7 +405,14 @@ impl<'a> Checker<'_, 'a> {
         if self.input.build_index && declared.is_none() {
             let (name, span) = (self.globals[global].name, variable.pattern.span);
             let (visible, is_mutable) = (span.at_end(), variable.mutable);
-            self.index.variables.push(crate::index::Variable { name, span, visible, ty, is_mutable, is_annotated: false });
+            self.index.variables.push(crate::index::Variable {
+                name,
+                span,
+                visible,
+                ty,
+                is_mutable,
+                is_annotated: false,
+            });
         }
         value.statement(|value| ExprKind::SetGlobal(global, value))
     }
@@ -335,10 +420,14 @@ impl<'a> Checker<'_, 'a> {
     /// Reads each parameter of the enclosing case class from `object`.
     fn case_fields(&mut self, object: &Expr) -> Vec<Expr> {
         let members = self.class.map(|class| self.instance_members(class)).unwrap_or_default();
-        let params: Vec<MemberId> = members.into_iter().filter(|&member| self.member_state[member].is_case_param).collect();
+        let params: Vec<MemberId> =
+            members.into_iter().filter(|&member| self.member_state[member].is_case_param).collect();
         let read = |field: MemberId| {
             let name = Name::new(&self.key_text(self.members[field].key));
-            self.quietly(|checker| checker.read_field(object.clone(), Ident { name, span: object.span })).0
+            self.quietly(|checker| {
+                checker.read_field(object.clone(), Ident { name, span: object.span })
+            })
+            .0
         };
         params.into_iter().map(read).collect()
     }
@@ -348,7 +437,8 @@ impl<'a> Checker<'_, 'a> {
         let mut steps = Vec::new();
         let same_class = self.save(other.clone().converted(this.ty), &mut steps);
         let pairs = self.case_fields(&this).into_iter().zip(self.case_fields(&same_class));
-        let equal = pairs.map(|(a, b)| a.equals(b)).reduce(Expr::and).unwrap_or(Expr::boolean(true, span));
+        let equal =
+            pairs.map(|(a, b)| a.equals(b)).reduce(Expr::and).unwrap_or(Expr::boolean(true, span));
         let by_fields = other.clone().type_test(this.ty).and(equal.after(steps));
         ExprKind::Identical(Box::new([this, other])).at(Type::BOOLEAN, span).or(by_fields)
     }
@@ -356,8 +446,13 @@ impl<'a> Checker<'_, 'a> {
     fn case_hash(&mut self, span: Span) -> Expr {
         let this = self.instance(span);
         let binary = |op, a, b| ExprKind::Binary(op, Box::new([a, b])).at(Type::I32, span);
-        let hashes = self.case_fields(&this).into_iter().map(|field| ExprKind::Hash(Box::new(field)).at(Type::I32, span));
-        let mix = |hash, next| binary(BinaryOp::Add, binary(BinaryOp::Multiply, hash, Expr::int(31, span)), next);
+        let hashes = self
+            .case_fields(&this)
+            .into_iter()
+            .map(|field| ExprKind::Hash(Box::new(field)).at(Type::I32, span));
+        let mix = |hash, next| {
+            binary(BinaryOp::Add, binary(BinaryOp::Multiply, hash, Expr::int(31, span)), next)
+        };
         hashes.reduce(mix).unwrap_or(Expr::int(0, span))
     }
 }

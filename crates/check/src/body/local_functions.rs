@@ -48,7 +48,15 @@ impl<'a> Checker<'_, 'a> {
         for stmt in stmts {
             let ast::StmtKind::Variable(variable) = &stmt.kind else { continue };
             let Some((name, syntax)) = local_function(variable) else { continue };
-            let function = LocalFunction { name, variable, syntax, head: None, early: None, is_being_inferred: false, is_declared: false };
+            let function = LocalFunction {
+                name,
+                variable,
+                syntax,
+                head: None,
+                early: None,
+                is_being_inferred: false,
+                is_declared: false,
+            };
             let place = (self.frame().lambda, self.type_scope.clone());
             let functions = &mut self.scope().functions;
             functions.all.entry(name.name).or_insert(function);
@@ -60,7 +68,9 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn hoisted_functions(&mut self) -> Vec<Expr> {
         let functions = std::mem::take(&mut self.scope().functions);
         let hoist = |function: LocalFunction| match function.early {
-            Some(Meaning::Local(local)) => Some(ExprKind::Zero.at(self.body.locals[local].ty, function.name.span).let_into(local)),
+            Some(Meaning::Local(local)) => Some(
+                ExprKind::Zero.at(self.body.locals[local].ty, function.name.span).let_into(local),
+            ),
             _ => None,
         };
         functions.all.into_values().filter_map(hoist).collect()
@@ -70,7 +80,11 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn declare_local_function(&mut self, variable: &'a ast::Variable) -> Option<Expr> {
         let (name, syntax) = local_function(variable)?;
         let depth = self.scopes.open.len() - 1;
-        self.scope().functions.all.get(&name.name).filter(|function| std::ptr::eq(function.variable, variable))?;
+        self.scope()
+            .functions
+            .all
+            .get(&name.name)
+            .filter(|function| std::ptr::eq(function.variable, variable))?;
         let head = self.function_head(depth, name.name);
         let declared = variable.ty.as_ref().map(|ty| self.annotation(ty));
         self.scope().functions.current = Some(name.name);
@@ -90,12 +104,15 @@ impl<'a> Checker<'_, 'a> {
                 self.define(name, Meaning::Generic(head.id, signature));
                 return Some(Expr::nothing(name.span));
             }
-            (Some(signature), _) => self.function_value(Access::Generic(head.id, signature), declared, syntax.span),
+            (Some(signature), _) => {
+                self.function_value(Access::Generic(head.id, signature), declared, syntax.span)
+            }
             (None, closure) => closure?,
         };
         let statement = if let Some(Meaning::Local(local)) = early {
             self.declare_as(name, local);
-            self.coerce(value, self.body.locals[local].ty).statement(|value| ExprKind::Assign(local, value))
+            self.coerce(value, self.body.locals[local].ty)
+                .statement(|value| ExprKind::Assign(local, value))
         } else {
             let ty = declared.unwrap_or(value.ty);
             let (value, local) = (self.coerce(value, ty), self.declare(name, ty));
@@ -112,13 +129,19 @@ impl<'a> Checker<'_, 'a> {
             return head.clone();
         }
         let syntax = function.syntax;
-        let head = Rc::new(self.in_block_types(depth, |checker| checker.arrow_head(syntax, Some(name))));
+        let head =
+            Rc::new(self.in_block_types(depth, |checker| checker.arrow_head(syntax, Some(name))));
         self.scopes.open[depth].functions.all[&name].head = Some(head.clone());
         head
     }
 
     fn in_block_types<T>(&mut self, depth: usize, resolve: impl FnOnce(&mut Self) -> T) -> T {
-        let block = self.scopes.open[depth].functions.place.as_ref().map_or(&self.type_scope, |(_, scope)| scope).clone();
+        let block = self.scopes.open[depth]
+            .functions
+            .place
+            .as_ref()
+            .map_or(&self.type_scope, |(_, scope)| scope)
+            .clone();
         let current = std::mem::replace(&mut self.type_scope, block);
         let result = resolve(self);
         self.type_scope = current;
@@ -127,14 +150,18 @@ impl<'a> Checker<'_, 'a> {
 
     /// A function whose own body this is, unless a variable deeper than `shadowed_at` has its name.
     pub(super) fn enclosing_function(&mut self, name: Ident, shadowed_at: usize) -> Option<Access> {
-        let is_it = |&&depth: &&usize| depth >= shadowed_at && self.scopes.open[depth].functions.current == Some(name.name);
+        let is_it = |&&depth: &&usize| {
+            depth >= shadowed_at && self.scopes.open[depth].functions.current == Some(name.name)
+        };
         let depth = *self.scopes.in_functions.iter().rev().find(is_it)?;
         Some(self.early_use(depth, name))
     }
 
     /// A function that is declared later in the block of one whose body this is.
     pub(super) fn later_function(&mut self, name: Ident) -> Option<Access> {
-        let has_it = |&&depth: &&usize| self.scopes.open[depth].functions.all.get(&name.name).is_some_and(|f| !f.is_declared);
+        let has_it = |&&depth: &&usize| {
+            self.scopes.open[depth].functions.all.get(&name.name).is_some_and(|f| !f.is_declared)
+        };
         let depth = *self.scopes.in_functions.iter().rev().find(has_it)?;
         Some(self.early_use(depth, name))
     }
@@ -142,11 +169,17 @@ impl<'a> Checker<'_, 'a> {
     fn early_use(&mut self, depth: usize, name: Ident) -> Access {
         let function = &self.scopes.open[depth].functions.all[&name.name];
         let declared = function.name.span;
-        let Some(meaning) = function.early.clone().or_else(|| self.early_meaning(depth, name.name)) else {
-            let message = format!("`{name}` needs a result type, since it is used before that can be inferred");
-            let error = Diagnostic::error("recursive-inference", declared, message).with_label(name.span, "used here");
+        let Some(meaning) = function.early.clone().or_else(|| self.early_meaning(depth, name.name))
+        else {
+            let message = format!(
+                "`{name}` needs a result type, since it is used before that can be inferred"
+            );
+            let error = Diagnostic::error("recursive-inference", declared, message)
+                .with_label(name.span, "used here");
             if !self.diagnostics.iter().any(|earlier| earlier.span == declared) {
-                self.report(error.with_note("write it after the parameters, as in `(n: i32): i32 => ...`"));
+                self.report(
+                    error.with_note("write it after the parameters, as in `(n: i32): i32 => ...`"),
+                );
             }
             return Access::Value(Expr::error(name.span));
         };
@@ -161,7 +194,9 @@ impl<'a> Checker<'_, 'a> {
         let ty = match &variable.ty {
             Some(written) => self.in_block_types(depth, |checker| checker.annotation(written)),
             None => {
-                let signature = self.written_head(syntax, &head).or_else(|| self.infer_early(depth, name, &head))?;
+                let signature = self
+                    .written_head(syntax, &head)
+                    .or_else(|| self.infer_early(depth, name, &head))?;
                 if !head.type_params.is_empty() {
                     return Some(Meaning::Generic(head.id, Rc::new(signature)));
                 }
@@ -176,7 +211,12 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// Checks a later function now, only to learn its result.
-    fn infer_early(&mut self, depth: usize, name: Name, head: &Head) -> Option<crate::model::Signature> {
+    fn infer_early(
+        &mut self,
+        depth: usize,
+        name: Name,
+        head: &Head,
+    ) -> Option<crate::model::Signature> {
         let functions = &mut self.scopes.open[depth].functions;
         let is_current = functions.current == Some(name);
         let function = &mut functions.all[&name];

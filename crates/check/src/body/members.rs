@@ -19,12 +19,26 @@ use crate::types::{Literal, TypeKind};
 /// The members of the library's arrays and strings that an extension's own never hide. The
 /// library gained its others later, and programs had already given their extensions such names.
 const ORIGINAL_MEMBERS: [&str; 15] = [
-    "length", "[]", "[]=", "+", "==", "map", "push", "pop", "getByteAt", "sliceBytes", "copy", "copyBytesTo",
-    "startsWith", "endsWith", "contains",
+    "length",
+    "[]",
+    "[]=",
+    "+",
+    "==",
+    "map",
+    "push",
+    "pop",
+    "getByteAt",
+    "sliceBytes",
+    "copy",
+    "copyBytesTo",
+    "startsWith",
+    "endsWith",
+    "contains",
 ];
 
 fn private_outside_class(text: &str, span: Span) -> Diagnostic {
-    let message = format!("`{text}` is private, so it can be used only inside the class that declares it");
+    let message =
+        format!("`{text}` is private, so it can be used only inside the class that declares it");
     Diagnostic::error("private-outside-class", span, message)
 }
 
@@ -38,8 +52,14 @@ impl<'a> Checker<'_, 'a> {
             Access::Module(module) => self.module_member(module, name),
             Access::Super => self.super_member(key, name),
             Access::Value(value) if name.name == "this" && value.ty != Type::ERROR => {
-                let error = Diagnostic::error("this-not-a-selector", name.span, "`.this` follows only the name of the enclosing class");
-                Access::Value(self.fail(error.with_note("a field or getter named `this` is private to its class")))
+                let error = Diagnostic::error(
+                    "this-not-a-selector",
+                    name.span,
+                    "`.this` follows only the name of the enclosing class",
+                );
+                Access::Value(self.fail(
+                    error.with_note("a field or getter named `this` is private to its class"),
+                ))
             }
             Access::Value(value) => self.value_member(value, key, name),
             other => other,
@@ -51,7 +71,9 @@ impl<'a> Checker<'_, 'a> {
         if let MemberKey::Name(field) = key
             && let Some((position, ty)) = self.record_field(holder, field)
         {
-            let read = self.narrowed(ExprKind::Element(Box::new(value.converted(holder)), position).at(ty, span));
+            let read = self.narrowed(
+                ExprKind::Element(Box::new(value.converted(holder)), position).at(ty, span),
+            );
             self.record(name.span, Target::RecordField(field), Some(read.ty));
             return Access::Value(read);
         }
@@ -68,8 +90,13 @@ impl<'a> Checker<'_, 'a> {
     /// The members of a value under a key. `value` becomes the view of it that has them.
     pub(super) fn members_of_value(&mut self, value: &mut Expr, key: MemberKey) -> Vec<Found> {
         let found = self.members_of_type(value.ty, key);
-        let extension = self.class.map(|class| self.classes[class].own_type).filter(|&own| self.is_extension(own));
-        if let Some(own) = extension.filter(|_| self.is_instance(value) && self.yields_to_extension(&found, key)) {
+        let extension = self
+            .class
+            .map(|class| self.classes[class].own_type)
+            .filter(|&own| self.is_extension(own));
+        if let Some(own) =
+            extension.filter(|_| self.is_instance(value) && self.yields_to_extension(&found, key))
+        {
             let own_members = self.members_of_type(own, key);
             if !own_members.is_empty() {
                 *value = self.instance(value.span);
@@ -77,7 +104,10 @@ impl<'a> Checker<'_, 'a> {
             }
         }
         // Narrowing to an interface, or to several classes, takes no members away.
-        if found.is_empty() && value.ty != Type::NEVER && let Some(declared) = self.unnarrowed(value) {
+        if found.is_empty()
+            && value.ty != Type::NEVER
+            && let Some(declared) = self.unnarrowed(value)
+        {
             let found = self.members_of_type(declared.ty, key);
             if !found.is_empty() {
                 *value = declared;
@@ -103,7 +133,13 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    pub(super) fn member_access(&mut self, receiver: Expr, mut found: Vec<Found>, key: MemberKey, span: Span) -> Access {
+    pub(super) fn member_access(
+        &mut self,
+        receiver: Expr,
+        mut found: Vec<Found>,
+        key: MemberKey,
+        span: Span,
+    ) -> Access {
         let first = found[0].member();
         self.record(span, Target::Member(first), None);
         if self.is_method(first) {
@@ -117,9 +153,10 @@ impl<'a> Checker<'_, 'a> {
         let error = Diagnostic::error("nullable-access", value.span, message);
         let error = error.with_note(format!("test it with `!= null` first, or use `{operator}`"));
         match &value.kind {
-            ExprKind::Call(Callee::Member(read, _), _) if read.part == Part::Get => {
-                error.with_note("only immutable fields narrow: copy any other into a `let` and test that")
-            }
+            ExprKind::Call(Callee::Member(read, _), _) if read.part == Part::Get => error
+                .with_note(
+                    "only immutable fields narrow: copy any other into a `let` and test that",
+                ),
             _ => error,
         }
     }
@@ -134,21 +171,27 @@ impl<'a> Checker<'_, 'a> {
             return private_outside_class(&text, name.span);
         }
         let help = match self.types.kind(holder) {
-            TypeKind::Class(..) | TypeKind::Record(_) => return self.unknown_member(holder, key, name),
+            TypeKind::Class(..) | TypeKind::Record(_) => {
+                return self.unknown_member(holder, key, name);
+            }
             TypeKind::Union(_) => "a union has no members: narrow it with `is` or `match` first",
-            TypeKind::Tuple(_) | TypeKind::Inline(_) => "a tuple is indexed, as in `pair[0]`, or destructured",
+            TypeKind::Tuple(_) | TypeKind::Inline(_) => {
+                "a tuple is indexed, as in `pair[0]`, or destructured"
+            }
             TypeKind::Any | TypeKind::AnyRef => "test its type with `is`, or cast it with `as`",
             TypeKind::Param(_) => "a type parameter has only the members of its bound",
             _ => "only classes, interfaces, records and arrays have members",
         };
-        Diagnostic::error("no-members", name.span, format!("`{shown}` has no member `{text}`")).with_note(help)
+        Diagnostic::error("no-members", name.span, format!("`{shown}` has no member `{text}`"))
+            .with_note(help)
     }
 
     fn unknown_member(&mut self, holder: Type, key: MemberKey, name: Ident) -> Diagnostic {
         let (shown, text) = (self.display(holder), self.key_text(key));
         let class = self.types.class_id(holder);
         if let Some(class) = class.filter(|&class| !self.static_members(class, key).is_empty()) {
-            let message = format!("`{text}` is static, so it cannot be reached through an instance");
+            let message =
+                format!("`{text}` is static, so it cannot be reached through an instance");
             let error = Diagnostic::error("static-through-instance", name.span, message);
             return error.with_note(format!("write `{}.{text}`", self.classes[class].name));
         }
@@ -158,7 +201,9 @@ impl<'a> Checker<'_, 'a> {
         }
         let error = Diagnostic::error("unknown-member", name.span, message);
         match class.and_then(|class| self.class_state[class].own.get(&key)) {
-            Some(members) => error.with_label(self.members[members[0]].span, "only its own class can use this"),
+            Some(members) => {
+                error.with_label(self.members[members[0]].span, "only its own class can use this")
+            }
             None => suggest(error, name, self.member_names(holder)),
         }
     }
@@ -175,10 +220,14 @@ impl<'a> Checker<'_, 'a> {
         if let (MemberKey::Name(_), Some(symbol)) = (key, self.static_symbol(class, name.name)) {
             return self.definition(ValueDef::Symbol(symbol), name);
         }
-        let (own, shown, text) = (self.classes[class].own_type, self.classes[class].name, self.key_text(key));
+        let (own, shown, text) =
+            (self.classes[class].own_type, self.classes[class].name, self.key_text(key));
         let found = self.members_of_type(own, key);
         // A unit variant's name is also its object.
-        if self.class_state[class].declared_by.is_some() && !self.classes[class].is_case && !found.is_empty() {
+        if self.class_state[class].declared_by.is_some()
+            && !self.classes[class].is_case
+            && !found.is_empty()
+        {
             let object = self.read(Access::Class(class), None, name.span);
             return self.value_member(object, key, name);
         }
@@ -188,11 +237,22 @@ impl<'a> Checker<'_, 'a> {
         if !is_visible && self.class.is_none() {
             return Access::Value(self.fail(private_outside_class(&text, name.span)));
         }
-        let error = Diagnostic::error("unknown-member", name.span, format!("`{shown}` has no static member `{text}`"));
-        let is_variant = self.classes[class].variants.iter().any(|&variant| self.classes[variant].name == name.name);
+        let error = Diagnostic::error(
+            "unknown-member",
+            name.span,
+            format!("`{shown}` has no static member `{text}`"),
+        );
+        let is_variant = self.classes[class]
+            .variants
+            .iter()
+            .any(|&variant| self.classes[variant].name == name.name);
         let error = match found.first() {
-            Some(found) => error.with_label(self.members[found.member()].span, "this belongs to an instance"),
-            None if is_variant => error.with_note(format!("a variant is named on its own: write `{name}`")),
+            Some(found) => {
+                error.with_label(self.members[found.member()].span, "this belongs to an instance")
+            }
+            None if is_variant => {
+                error.with_note(format!("a variant is named on its own: write `{name}`"))
+            }
             None => suggest(error, name, self.member_names(own)),
         };
         Access::Value(self.fail(error))
@@ -200,8 +260,13 @@ impl<'a> Checker<'_, 'a> {
 
     fn enum_member(&mut self, id: EnumId, name: Ident) -> Expr {
         let declared = &self.enums[id];
-        let Some(position) = declared.members.iter().position(|member| member.name == name.name) else {
-            let error = Diagnostic::error("unknown-member", name.span, format!("`{}` has no member `{name}`", declared.name));
+        let Some(position) = declared.members.iter().position(|member| member.name == name.name)
+        else {
+            let error = Diagnostic::error(
+                "unknown-member",
+                name.span,
+                format!("`{}` has no member `{name}`", declared.name),
+            );
             let error = suggest(error, name, declared.members.iter().map(|member| member.name));
             return self.fail(error);
         };
@@ -230,22 +295,38 @@ impl<'a> Checker<'_, 'a> {
     fn super_member(&mut self, key: MemberKey, name: Ident) -> Access {
         let has_parent = |class: &ClassId| {
             let class = &self.classes[*class];
-            class.superclass.is_some() || !class.mixins.is_empty() || (class.on.is_some() && !class.is_final)
+            class.superclass.is_some()
+                || !class.mixins.is_empty()
+                || (class.on.is_some() && !class.is_final)
         };
-        let Some(class) = self.class.filter(has_parent).filter(|_| self.body.receiver.is_some()) else {
-            return self.refuse("misplaced-super", name.span, "`super` belongs in the instance members of a class that has a superclass");
+        let Some(class) = self.class.filter(has_parent).filter(|_| self.body.receiver.is_some())
+        else {
+            return self.refuse(
+                "misplaced-super",
+                name.span,
+                "`super` belongs in the instance members of a class that has a superclass",
+            );
         };
         let (instance, found) = (self.instance(name.span), self.super_members(class, key));
         if found.is_empty() {
-            let message = format!("`{}` inherits no member `{}`", self.classes[class].name, self.key_text(key));
+            let message = format!(
+                "`{}` inherits no member `{}`",
+                self.classes[class].name,
+                self.key_text(key)
+            );
             return self.refuse("unknown-member", name.span, message);
         }
         self.member_access(instance, found, key, name.span)
     }
 
     /// Regroups `xs.:Iterable.iterator`, where the last names belong to the symbol.
-    pub(super) fn symbol_path(&mut self, syntax: &'a ast::Expr) -> Option<(&'a ast::Expr, Vec<Ident>)> {
-        let ast::ExprKind::Member { object, name, optional: false } = &syntax.kind else { return None };
+    pub(super) fn symbol_path(
+        &mut self,
+        syntax: &'a ast::Expr,
+    ) -> Option<(&'a ast::Expr, Vec<Ident>)> {
+        let ast::ExprKind::Member { object, name, optional: false } = &syntax.kind else {
+            return None;
+        };
         let (object, mut path) = match &object.kind {
             ast::ExprKind::SymbolMember { object, name } => (&**object, vec![*name]),
             ast::ExprKind::Member { object: inner, name: second, .. } => match &inner.kind {
@@ -274,7 +355,13 @@ impl<'a> Checker<'_, 'a> {
         let (name, module, class) = (path[path.len() - 1], self.module, self.class);
         let symbol = match self.scopes.get(name.name).filter(|_| path.len() == 1) {
             Some((Meaning::Alias(ValueDef::Symbol(symbol)), ..)) => Some(symbol),
-            Some(_) => return self.refuse("not-a-symbol", name.span, format!("`{name}` is a variable, not a symbol")),
+            Some(_) => {
+                return self.refuse(
+                    "not-a-symbol",
+                    name.span,
+                    format!("`{name}` is a variable, not a symbol"),
+                );
+            }
             None => self.resolve_symbol(module, class, path),
         };
         let recorded = self.index.occurrences.len();

@@ -135,7 +135,11 @@ impl<'p, 'a> Checker<'p, 'a> {
             type_scope: program.function_scope(function),
             scopes: Default::default(),
             variables: Table::default(),
-            frames: vec![Frame { lambda: None, returns: functions::Returns::Never, loops: Vec::new() }],
+            frames: vec![Frame {
+                lambda: None,
+                returns: functions::Returns::Never,
+                loops: Vec::new(),
+            }],
             flow: Default::default(),
             assignments: None,
             chain: Vec::new(),
@@ -165,9 +169,13 @@ impl<'p, 'a> Checker<'p, 'a> {
         let expr = match &syntax.kind {
             Literal(literal) => self.literal(literal, expected, span),
             Paren(inner) => self.expr(inner, expected),
-            Name(_) | Super | Member { .. } | SymbolMember { .. } | Index { .. } | Call(_) | Template(_) => {
-                self.chain(syntax, expected)
-            }
+            Name(_)
+            | Super
+            | Member { .. }
+            | SymbolMember { .. }
+            | Index { .. }
+            | Call(_)
+            | Template(_) => self.chain(syntax, expected),
             Tuple(elements) => self.tuple(elements, expected, span),
             Array(elements) => self.array(elements, expected, span),
             Record(properties) => self.record_literal(properties, expected, span),
@@ -250,8 +258,14 @@ impl<'p, 'a> Checker<'p, 'a> {
     fn may_retry(&mut self, span: Span) -> bool {
         self.retries += 1;
         if self.retries == MAX_RETRIES {
-            let error = Diagnostic::error("too-complex", span, "this function takes too many attempts to check");
-            self.program.report(error.with_note("write the types of nested functions, or name their values"));
+            let error = Diagnostic::error(
+                "too-complex",
+                span,
+                "this function takes too many attempts to check",
+            );
+            self.program.report(
+                error.with_note("write the types of nested functions, or name their values"),
+            );
         }
         self.retries < MAX_RETRIES
     }
@@ -262,6 +276,8 @@ impl<'p, 'a> Checker<'p, 'a> {
             return Some(Expr::error(span));
         }
         let diverges = operands.iter().any(|operand| operand.ty == Type::NEVER);
-        diverges.then(|| ExprKind::Block(operands.iter().map(|&e| e.clone()).collect()).at(Type::NEVER, span))
+        diverges.then(|| {
+            ExprKind::Block(operands.iter().map(|&e| e.clone()).collect()).at(Type::NEVER, span)
+        })
     }
 }

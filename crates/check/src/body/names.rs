@@ -15,8 +15,12 @@ use crate::tree::{Expr, ExprKind, Part};
 use crate::types::TypeKind;
 
 pub(crate) fn this_without_members(span: Span) -> Diagnostic {
-    Diagnostic::error("this-without-members", span, "something named `this` cannot be `any` or `anyref`")
-        .with_note("bare names are looked up in it, and those types have no members")
+    Diagnostic::error(
+        "this-without-members",
+        span,
+        "something named `this` cannot be `any` or `anyref`",
+    )
+    .with_note("bare names are looked up in it, and those types have no members")
 }
 
 impl Checker<'_, '_> {
@@ -28,7 +32,13 @@ impl Checker<'_, '_> {
         let module = self.module;
         match name.as_str() {
             "this" => return self.this(name.span),
-            "_" => return self.refuse("misplaced-hole", name.span, "`_` is a value only in the hole of an inline tuple"),
+            "_" => {
+                return self.refuse(
+                    "misplaced-hole",
+                    name.span,
+                    "`_` is a value only in the hole of an inline tuple",
+                );
+            }
             "__LOCATION__" => {
                 let ty = self.program.types.nullable(self.program.string);
                 return Access::Value(ExprKind::CallerLocation.at(ty, name.span));
@@ -48,7 +58,9 @@ impl Checker<'_, '_> {
 
     fn local_name(&mut self, name: Ident) -> Option<Access> {
         let declared = self.scopes.get(name.name);
-        if let Some(found) = self.enclosing_function(name, declared.as_ref().map_or(0, |(.., depth)| *depth)) {
+        if let Some(found) =
+            self.enclosing_function(name, declared.as_ref().map_or(0, |(.., depth)| *depth))
+        {
             return Some(found);
         }
         let (meaning, span, _) = declared?;
@@ -76,7 +88,7 @@ impl Checker<'_, '_> {
             ValueDef::Functions(set) => Access::Functions(set, name.span),
             ValueDef::Class(class) => Access::Class(class),
             ValueDef::Enum(id) => Access::Enum(id),
-            ValueDef::Symbol(symbol) => Access::Symbol(symbol),
+            ValueDef::Symbol(_) => Access::Symbol,
             ValueDef::Module(module) => Access::Module(module),
             ValueDef::Error => Access::Value(Expr::error(name.span)),
         }
@@ -106,7 +118,12 @@ impl Checker<'_, '_> {
         }
     }
 
-    pub(super) fn refuse(&mut self, code: &'static str, span: Span, message: impl Into<String>) -> Access {
+    pub(super) fn refuse(
+        &mut self,
+        code: &'static str,
+        span: Span,
+        message: impl Into<String>,
+    ) -> Access {
         Access::Value(self.error(code, span, message))
     }
 
@@ -167,7 +184,11 @@ impl Checker<'_, '_> {
             return Access::Value(self.narrowed(instance));
         }
         let name = self.classes[class].name;
-        self.refuse("foreign-this", span, format!("`{name}.this` is legal only inside the instance members of `{name}`"))
+        self.refuse(
+            "foreign-this",
+            span,
+            format!("`{name}.this` is legal only inside the instance members of `{name}`"),
+        )
     }
 
     /// The value of the innermost declared `this`.
@@ -185,14 +206,16 @@ impl Checker<'_, '_> {
     /// Steps 2 and 3 of the lookup: the enclosing class's members, then those of a declared `this`.
     fn bare_member(&mut self, name: Ident, arguments: Option<usize>) -> Option<Access> {
         let own = self.own_member(name);
-        let own_takes = own.as_ref().is_some_and(|own| arguments.is_none_or(|count| self.takes(own, count)));
+        let own_takes =
+            own.as_ref().is_some_and(|own| arguments.is_none_or(|count| self.takes(own, count)));
         let delegated = if own_takes { None } else { self.delegated_member(name) };
         let (access, route) = match (delegated, own, self.class) {
             (Some((access, ty)), ..) => (access, Route::DeclaredThis(ty)),
             (None, Some(own), Some(class)) => (own, Route::Instance(class)),
             _ => return None,
         };
-        if let Some(last) = self.index.occurrences.last_mut().filter(|last| last.span == name.span) {
+        if let Some(last) = self.index.occurrences.last_mut().filter(|last| last.span == name.span)
+        {
             last.route = Some(route);
         }
         Some(access)
@@ -228,14 +251,18 @@ impl Checker<'_, '_> {
 
     fn takes(&mut self, access: &Access, count: usize) -> bool {
         match access {
-            Access::Methods(_, found, _) => found.iter().any(|found| self.found_method(found).takes(count)),
+            Access::Methods(_, found, _) => {
+                found.iter().any(|found| self.found_method(found).takes(count))
+            }
             Access::Functions(set, _) => set.iter().any(|&function| {
                 let head = self.head(function);
                 (head.required..=head.params.len()).contains(&count)
             }),
             Access::Property(property) => {
                 let ty = self.found_property(&property.found, Part::Get);
-                self.types.as_function(ty).is_some_and(|f| (f.required..=f.params.len()).contains(&count))
+                self.types
+                    .as_function(ty)
+                    .is_some_and(|f| (f.required..=f.params.len()).contains(&count))
             }
             _ => true,
         }
@@ -251,28 +278,47 @@ impl Checker<'_, '_> {
         self.index.occurrences.truncate(recorded);
         let qualifier = match (hidden, self.class) {
             (Some(Access::Methods(..) | Access::Property(_)), _) => "this".to_owned(),
-            (Some(Access::Functions(..) | Access::Static(..)), Some(class)) => self.classes[class].name.to_string(),
+            (Some(Access::Functions(..) | Access::Static(..)), Some(class)) => {
+                self.classes[class].name.to_string()
+            }
             _ => return,
         };
-        let message = format!("`{name}` means the prelude's here, and hides the member of that name");
+        let message =
+            format!("`{name}` means the prelude's here, and hides the member of that name");
         let warning = Diagnostic::warning("prelude-hides-member", name.span, message)
             .with_note(format!("write `{qualifier}.{name}` for the member"));
-        self.report(warning.with_fix(format!("Change to `{qualifier}.{name}`"), name.span, format!("{qualifier}.{name}")));
+        self.report(warning.with_fix(
+            format!("Change to `{qualifier}.{name}`"),
+            name.span,
+            format!("{qualifier}.{name}"),
+        ));
     }
 
     fn unknown_name(&mut self, name: Ident) -> Access {
         if name.name == "$" {
-            return self.refuse("misplaced-pipe-value", name.span, "`$` means something only on the right of `|>`");
+            return self.refuse(
+                "misplaced-pipe-value",
+                name.span,
+                "`$` means something only on the right of `|>`",
+            );
         }
         if let Some(declared) = self.later_declaration(name) {
-            let error = Diagnostic::error("used-before-declaration", name.span, format!("`{name}` is used before its declaration"));
-            return Access::Value(self.fail(error.with_label(declared, "its scope starts after this")));
+            let error = Diagnostic::error(
+                "used-before-declaration",
+                name.span,
+                format!("`{name}` is used before its declaration"),
+            );
+            return Access::Value(
+                self.fail(error.with_label(declared, "its scope starts after this")),
+            );
         }
         let mut nearby = self.scopes.names();
-        let mut places = vec!["the local scopes".to_owned(), "the module".to_owned(), "the prelude".to_owned()];
+        let mut places =
+            vec!["the local scopes".to_owned(), "the module".to_owned(), "the prelude".to_owned()];
         if let Some(class) = self.class {
             let own = self.classes[class].own_type;
-            if !self.has_instance && !self.find_members(own, MemberKey::Name(name.name)).is_empty() {
+            if !self.has_instance && !self.find_members(own, MemberKey::Name(name.name)).is_empty()
+            {
                 return Access::Value(self.instance(name.span));
             }
             nearby.extend(self.member_names(own));
@@ -300,7 +346,12 @@ impl Checker<'_, '_> {
     }
 
     /// `C.m` for static members.
-    pub(super) fn static_access(&mut self, members: Vec<MemberId>, key: MemberKey, span: Span) -> Access {
+    pub(super) fn static_access(
+        &mut self,
+        members: Vec<MemberId>,
+        key: MemberKey,
+        span: Span,
+    ) -> Access {
         self.record(span, Target::Member(members[0]), None);
         let function = |&member: &MemberId| match self.members[member].kind {
             MemberKind::Method(function) => Some(function),

@@ -13,10 +13,14 @@ use crate::types::Primitive;
 pub(crate) fn plain_number(syntax: &ast::Expr) -> Option<ast::Number> {
     match &syntax.without_parens().kind {
         ast::ExprKind::Literal(ast::Literal::Number(number)) => Some(*number),
-        ast::ExprKind::Unary { op: ast::UnaryOp::Negate, operand } => match &operand.without_parens().kind {
-            ast::ExprKind::Literal(ast::Literal::Number(number)) => Some(ast::Number { negative: true, ..*number }),
-            _ => None,
-        },
+        ast::ExprKind::Unary { op: ast::UnaryOp::Negate, operand } => {
+            match &operand.without_parens().kind {
+                ast::ExprKind::Literal(ast::Literal::Number(number)) => {
+                    Some(ast::Number { negative: true, ..*number })
+                }
+                _ => None,
+            }
+        }
         _ => None,
     }
 }
@@ -26,9 +30,14 @@ pub(super) fn is_literal_arithmetic(mut syntax: &ast::Expr, ty: Primitive) -> bo
     use ast::BinaryOp::*;
     loop {
         syntax = match &syntax.kind {
-            ast::ExprKind::Literal(ast::Literal::Number(number)) => return ty.is_float() || !number.is_float,
-            ast::ExprKind::Paren(inner) | ast::ExprKind::Unary { op: ast::UnaryOp::Negate, operand: inner } => inner,
-            ast::ExprKind::Unary { op: ast::UnaryOp::BitNot, operand } if ty.is_integer() => operand,
+            ast::ExprKind::Literal(ast::Literal::Number(number)) => {
+                return ty.is_float() || !number.is_float;
+            }
+            ast::ExprKind::Paren(inner)
+            | ast::ExprKind::Unary { op: ast::UnaryOp::Negate, operand: inner } => inner,
+            ast::ExprKind::Unary { op: ast::UnaryOp::BitNot, operand } if ty.is_integer() => {
+                operand
+            }
             ast::ExprKind::Binary { op, left, right, .. } => {
                 let keeps_type = match op {
                     Add | Sub | Mul => true,
@@ -72,7 +81,11 @@ fn float_value(number: ast::Number, ty: Primitive) -> Option<f64> {
         (digits, 10) => digits.to_owned(),
         _ => number.integer()?.abs().to_string(),
     };
-    let value = if ty == Primitive::F32 { digits.parse::<f32>().ok()?.into() } else { digits.parse::<f64>().ok()? };
+    let value = if ty == Primitive::F32 {
+        digits.parse::<f32>().ok()?.into()
+    } else {
+        digits.parse::<f64>().ok()?
+    };
     Some(if number.negative { -value } else { value })
 }
 
@@ -88,7 +101,12 @@ pub(super) fn number_as(number: ast::Number, ty: Primitive, span: Span) -> Optio
 }
 
 impl Checker<'_, '_> {
-    pub(super) fn literal(&mut self, literal: &ast::Literal, expected: Expected, span: Span) -> Expr {
+    pub(super) fn literal(
+        &mut self,
+        literal: &ast::Literal,
+        expected: Expected,
+        span: Span,
+    ) -> Expr {
         let expr = match literal {
             ast::Literal::Number(number) => return self.number(*number, expected, span),
             ast::Literal::Null => return ExprKind::Zero.at(Type::NULL, span),
@@ -103,7 +121,10 @@ impl Checker<'_, '_> {
         if !self.expects_literals(expected) {
             return expr;
         }
-        match (self.constant(&expr).and_then(|value| self.literal_type(value, expected)), &expr.kind) {
+        match (
+            self.constant(&expr).and_then(|value| self.literal_type(value, expected)),
+            &expr.kind,
+        ) {
             (Some(ty), ExprKind::Local(_) | ExprKind::Global(_)) => expr.converted(ty),
             (Some(ty), _) => Expr { ty, ..expr },
             (None, _) => expr,
@@ -119,8 +140,12 @@ impl Checker<'_, '_> {
     pub(super) fn number(&mut self, number: ast::Number, expected: Expected, span: Span) -> Expr {
         let default = if number.is_float { Primitive::F32 } else { Primitive::I32 };
         let is_named = self.expects_literals(expected)
-            && literal_value(&ast::Literal::Number(number)).is_some_and(|value| self.literal_type(value, expected).is_some());
-        let ty = self.expected_number(expected).filter(|ty| !is_named && (ty.is_float() || !number.is_float)).unwrap_or(default);
+            && literal_value(&ast::Literal::Number(number))
+                .is_some_and(|value| self.literal_type(value, expected).is_some());
+        let ty = self
+            .expected_number(expected)
+            .filter(|ty| !is_named && (ty.is_float() || !number.is_float))
+            .unwrap_or(default);
         match number_as(number, ty, span) {
             Some(expr) => self.with_expected_literal(expr, expected),
             None if expected == Some(Type::ERROR) => Expr::error(span),
@@ -142,7 +167,9 @@ impl Checker<'_, '_> {
     fn out_of_range(&mut self, number: ast::Number, ty: Primitive, span: Span) -> Expr {
         let message = format!("this number does not fit `{}`", self.display(ty.ty()));
         let error = Diagnostic::error("number-out-of-range", span, message);
-        let wider = [Primitive::I64, Primitive::U64].into_iter().find(|&wide| integer_bits(number, wide).is_some());
+        let wider = [Primitive::I64, Primitive::U64]
+            .into_iter()
+            .find(|&wide| integer_bits(number, wide).is_some());
         self.fail(match wider {
             Some(wide) => error.with_note(format!("it fits `{}`", self.display(wide.ty()))),
             None => error,

@@ -47,7 +47,9 @@ fn lowered(op: Op) -> Option<BinaryOp> {
         Op::BitAnd => BinaryOp::And,
         Op::BitXor => BinaryOp::Xor,
         Op::BitOr => BinaryOp::Or,
-        Op::Eq | Op::Ne | Op::Same | Op::NotSame | Op::And | Op::Or | Op::Coalesce | Op::Pipe => return None,
+        Op::Eq | Op::Ne | Op::Same | Op::NotSame | Op::And | Op::Or | Op::Coalesce | Op::Pipe => {
+            return None;
+        }
     })
 }
 
@@ -67,14 +69,22 @@ fn operation_type(op: Op, a: Primitive, b: Primitive) -> Option<Primitive> {
 }
 
 impl<'a> Checker<'_, 'a> {
-    pub(super) fn unary(&mut self, syntax: &'a ast::Expr, op: ast::UnaryOp, operand: &'a ast::Expr, expected: Expected) -> Expr {
+    pub(super) fn unary(
+        &mut self,
+        syntax: &'a ast::Expr,
+        op: ast::UnaryOp,
+        operand: &'a ast::Expr,
+        expected: Expected,
+    ) -> Expr {
         if op == ast::UnaryOp::Not {
             return self.condition_value(syntax);
         }
         if let Some(number) = plain_number(syntax) {
             return self.number(number, expected, syntax.span);
         }
-        if let Some(ty) = self.expected_number(expected).filter(|&ty| is_literal_arithmetic(syntax, ty)) {
+        if let Some(ty) =
+            self.expected_number(expected).filter(|&ty| is_literal_arithmetic(syntax, ty))
+        {
             return self.literal_arithmetic(syntax, ty);
         }
         let operand = self.expr(operand, None);
@@ -89,7 +99,11 @@ impl<'a> Checker<'_, 'a> {
             (ast::UnaryOp::Negate, Some(ty)) if ty.is_numeric() => (UnaryOp::Negate, ty.ty()),
             (ast::UnaryOp::BitNot, Some(ty)) if ty.is_integer() => (UnaryOp::Complement, ty.ty()),
             _ => {
-                let message = format!("`{}` cannot be applied to `{}`", op.as_str(), self.display(operand.ty));
+                let message = format!(
+                    "`{}` cannot be applied to `{}`",
+                    op.as_str(),
+                    self.display(operand.ty)
+                );
                 return self.error("invalid-operands", span, message);
             }
         };
@@ -107,14 +121,22 @@ impl<'a> Checker<'_, 'a> {
                 self.apply_unary(*op, operand, syntax.span)
             }
             ast::ExprKind::Binary { op, left, right, .. } => {
-                let (left, right) = (self.literal_arithmetic(left, ty), self.literal_arithmetic(right, ty));
+                let (left, right) =
+                    (self.literal_arithmetic(left, ty), self.literal_arithmetic(right, ty));
                 self.apply_binary(*op, left, right, syntax.span)
             }
             _ => self.expr(syntax, None),
         }
     }
 
-    pub(super) fn binary(&mut self, syntax: &'a ast::Expr, op: Op, left: &'a ast::Expr, right: &'a ast::Expr, expected: Expected) -> Expr {
+    pub(super) fn binary(
+        &mut self,
+        syntax: &'a ast::Expr,
+        op: Op,
+        left: &'a ast::Expr,
+        right: &'a ast::Expr,
+        expected: Expected,
+    ) -> Expr {
         let span = syntax.span;
         match op {
             Op::Coalesce => return self.coalesce(left, right, expected, span),
@@ -122,7 +144,9 @@ impl<'a> Checker<'_, 'a> {
             _ if lowered(op).is_none() => return self.condition_value(syntax),
             _ => {}
         }
-        if let Some(ty) = self.expected_number(expected).filter(|&ty| is_literal_arithmetic(syntax, ty)) {
+        if let Some(ty) =
+            self.expected_number(expected).filter(|&ty| is_literal_arithmetic(syntax, ty))
+        {
             return self.literal_arithmetic(syntax, ty);
         }
         if let (Some(number), None) = (plain_number(left), plain_number(right)) {
@@ -135,11 +159,22 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// A binary operation whose left operand has been checked.
-    pub(super) fn binary_with(&mut self, op: Op, mut left: Expr, right: &'a ast::Expr, span: Span) -> Expr {
+    pub(super) fn binary_with(
+        &mut self,
+        op: Op,
+        mut left: Expr,
+        right: &'a ast::Expr,
+        span: Span,
+    ) -> Expr {
         if op == Op::Add && left.ty.primitive().is_none() {
             let found = self.members_of_value(&mut left, MemberKey::Name(Name::new("+")));
             if !found.is_empty() {
-                return self.call_methods(left, found, vec![Argument::written(right)], Site::operator(span));
+                return self.call_methods(
+                    left,
+                    found,
+                    vec![Argument::written(right)],
+                    Site::operator(span),
+                );
             }
         }
         let right = match plain_number(right) {
@@ -153,7 +188,9 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn number_beside(&mut self, number: ast::Number, other: Type, span: Span) -> Expr {
         let other = self.types.without_null(other);
         let fitted = self.operand_primitive(other).and_then(|ty| number_as(number, ty, span));
-        fitted.unwrap_or_else(|| self.number(number, Some(other).filter(|&ty| ty == Type::ERROR), span))
+        fitted.unwrap_or_else(|| {
+            self.number(number, Some(other).filter(|&ty| ty == Type::ERROR), span)
+        })
     }
 
     fn apply_binary(&mut self, op: Op, left: Expr, right: Expr, span: Span) -> Expr {
@@ -170,18 +207,26 @@ impl<'a> Checker<'_, 'a> {
         };
         let (left, right) = match primitives {
             Some((a, b)) => (left.converted(a.ty()), right.converted(b.ty())),
-            None if operands == self.string => (left.converted(operands), right.converted(operands)),
+            None if operands == self.string => {
+                (left.converted(operands), right.converted(operands))
+            }
             None => (left, right),
         };
-        let operation = ExprKind::Binary(lowered, Box::new([left.cast(operands), right.cast(operands)]));
-        if is_ordering(op) { operation.at(Type::BOOLEAN, span) } else { operation.at(operands, span).cast(result) }
+        let operation =
+            ExprKind::Binary(lowered, Box::new([left.cast(operands), right.cast(operands)]));
+        if is_ordering(op) {
+            operation.at(Type::BOOLEAN, span)
+        } else {
+            operation.at(operands, span).cast(result)
+        }
     }
 
     /// For strings, and two values of one enum, distinct type or type parameter: the type in
     /// which the operator works, and that of the result.
     fn nominal_operation(&mut self, op: Op, left: Type, right: Type) -> Option<(Type, Type)> {
         let string = self.string;
-        if is_ordering(op) && self.is_assignable(left, string) && self.is_assignable(right, string) {
+        if is_ordering(op) && self.is_assignable(left, string) && self.is_assignable(right, string)
+        {
             return Some((string, string));
         }
         let inner = self.underlying(left);
@@ -189,7 +234,9 @@ impl<'a> Checker<'_, 'a> {
         let applies = match self.types.kind(left) {
             TypeKind::Param(_) => is_ordering(op),
             TypeKind::Enum(_) => is_numeric && is_ordering(op),
-            TypeKind::Distinct(..) => is_numeric && (is_ordering(op) || matches!(op, Op::Add | Op::Sub | Op::Mul)),
+            TypeKind::Distinct(..) => {
+                is_numeric && (is_ordering(op) || matches!(op, Op::Add | Op::Sub | Op::Mul))
+            }
             _ => false,
         };
         (applies && left == right).then_some((inner, left))
@@ -201,9 +248,15 @@ impl<'a> Checker<'_, 'a> {
         let error = Diagnostic::error("invalid-operands", span, message);
         let has = |ty| left.ty == ty || right.ty == ty;
         let help = match op {
-            _ if has(Type::I32) && has(Type::U32) => "signed and unsigned do not mix: convert one with `as`",
-            _ if self.types.has_null(left.ty) || self.types.has_null(right.ty) => "test for null first, or give a default with `??`",
-            Op::BitOr if matches!(left.kind, ExprKind::Is(..)) => "a union cannot be tested: write `x is A || x is B`",
+            _ if has(Type::I32) && has(Type::U32) => {
+                "signed and unsigned do not mix: convert one with `as`"
+            }
+            _ if self.types.has_null(left.ty) || self.types.has_null(right.ty) => {
+                "test for null first, or give a default with `??`"
+            }
+            Op::BitOr if matches!(left.kind, ExprKind::Is(..)) => {
+                "a union cannot be tested: write `x is A || x is B`"
+            }
             Op::BitAnd | Op::BitOr | Op::BitXor if has(Type::BOOLEAN) => {
                 "bit operators take integers and bind looser than comparisons: write `(a & b) == c`"
             }
@@ -214,7 +267,13 @@ impl<'a> Checker<'_, 'a> {
         self.fail(error.with_note(help))
     }
 
-    fn coalesce(&mut self, left: &'a ast::Expr, right: &'a ast::Expr, expected: Expected, span: Span) -> Expr {
+    fn coalesce(
+        &mut self,
+        left: &'a ast::Expr,
+        right: &'a ast::Expr,
+        expected: Expected,
+        span: Span,
+    ) -> Expr {
         let left = self.expr(left, None);
         let left = self.storable(left);
         self.warn_if_never_null(&left, "??");
@@ -224,9 +283,12 @@ impl<'a> Checker<'_, 'a> {
         self.flow = test.when_false;
         let mut branches = vec![self.finished_branch(saved.clone().converted(present))];
         self.flow = test.when_true;
-        branches.push(self.branch(right, expected.or(Some(present).filter(|&ty| ty != Type::NEVER))));
+        branches
+            .push(self.branch(right, expected.or(Some(present).filter(|&ty| ty != Type::NEVER))));
         let branches = self.join_branches(branches, expected, span);
-        let Ok([present, absent]) = <[Expr; 2]>::try_from(branches) else { return Expr::error(span) };
+        let Ok([present, absent]) = <[Expr; 2]>::try_from(branches) else {
+            return Expr::error(span);
+        };
         Expr { span, ..saved.null_test().choose(absent, present) }.after(steps)
     }
 
@@ -235,7 +297,10 @@ impl<'a> Checker<'_, 'a> {
             Type::NULL => format!("the left side of `{operator}` is always null"),
             Type::NEVER => return,
             ty if self.may_be_null(ty) => return,
-            ty => format!("the left side of `{operator}` is `{}`, which cannot be null", self.display(ty)),
+            ty => format!(
+                "the left side of `{operator}` is `{}`, which cannot be null",
+                self.display(ty)
+            ),
         };
         self.report(Diagnostic::warning("needless-coalesce", left.span, message));
     }
@@ -245,7 +310,8 @@ impl<'a> Checker<'_, 'a> {
         let mut steps = Vec::new();
         let piped = if self.types.is_inline(value.ty) {
             let slots = self.unpack(value, &mut steps);
-            let ty = self.types.intern(TypeKind::Inline(slots.iter().map(|slot| slot.ty).collect()));
+            let ty =
+                self.types.intern(TypeKind::Inline(slots.iter().map(|slot| slot.ty).collect()));
             ExprKind::Tuple(slots).at(ty, left.span)
         } else if value.ty == Type::VOID {
             steps.push(value);

@@ -38,12 +38,23 @@ pub(super) struct Subject {
 impl Matcher {
     /// The test, if it can fail, and the bindings that follow the last test.
     pub fn finish(mut self) -> (Option<Expr>, Vec<Expr>) {
-        let tested = self.steps.iter().rposition(|step| matches!(step, Step::Test(_))).map_or(0, |last| last + 1);
-        let bindings = self.steps.split_off(tested).into_iter().map(|(Step::Do(code) | Step::Test(code))| code).collect();
-        let test = self.steps.into_iter().rev().fold(None, |rest: Option<Expr>, step| match (step, rest) {
-            (Step::Test(test), Some(rest)) => Some(test.and(rest)),
-            (Step::Do(code), Some(rest)) => Some(rest.after(vec![code])),
-            (Step::Test(test) | Step::Do(test), None) => Some(test),
+        let tested = self
+            .steps
+            .iter()
+            .rposition(|step| matches!(step, Step::Test(_)))
+            .map_or(0, |last| last + 1);
+        let bindings = self
+            .steps
+            .split_off(tested)
+            .into_iter()
+            .map(|(Step::Do(code) | Step::Test(code))| code)
+            .collect();
+        let test = self.steps.into_iter().rev().fold(None, |rest: Option<Expr>, step| {
+            match (step, rest) {
+                (Step::Test(test), Some(rest)) => Some(test.and(rest)),
+                (Step::Do(code), Some(rest)) => Some(rest.after(vec![code])),
+                (Step::Test(test) | Step::Do(test), None) => Some(test),
+            }
         });
         (test, bindings)
     }
@@ -79,8 +90,14 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// Declares the variables of a pattern that cannot fail, and gives the code that binds them.
-    pub(super) fn destructure(&mut self, pattern: &'a ast::Pattern, value: Expr, is_mutable: bool) -> Expr {
-        let (mut steps, mut matcher) = (Vec::new(), Matcher { is_irrefutable: true, ..Matcher::default() });
+    pub(super) fn destructure(
+        &mut self,
+        pattern: &'a ast::Pattern,
+        value: Expr,
+        is_mutable: bool,
+    ) -> Expr {
+        let (mut steps, mut matcher) =
+            (Vec::new(), Matcher { is_irrefutable: true, ..Matcher::default() });
         match &pattern.kind {
             ast::PatternKind::Wildcard => return value.dropped(),
             ast::PatternKind::Name(name) => {
@@ -96,29 +113,58 @@ impl<'a> Checker<'_, 'a> {
         self.always_matches(matcher, steps, pattern.span)
     }
 
-    pub(super) fn always_matches(&mut self, matcher: Matcher, mut steps: Vec<Expr>, span: Span) -> Expr {
+    pub(super) fn always_matches(
+        &mut self,
+        matcher: Matcher,
+        mut steps: Vec<Expr>,
+        span: Span,
+    ) -> Expr {
         let (test, bindings) = matcher.finish();
-        steps.extend(test.map(|test| test.choose(Expr::nothing(span), ExprKind::Unmatched.at(Type::NEVER, span))));
+        steps.extend(test.map(|test| {
+            test.choose(Expr::nothing(span), ExprKind::Unmatched.at(Type::NEVER, span))
+        }));
         steps.extend(bindings);
         Expr::sequence(steps, span)
     }
 
     /// `let pattern = value` as a condition, and the bindings to make when it holds.
-    pub(super) fn let_condition(&mut self, pattern: &'a ast::Pattern, value: &'a ast::Expr) -> (Condition, Vec<Expr>) {
-        let (value, mut steps, mut matcher) = (self.expr(value, None), Vec::new(), Matcher::default());
+    pub(super) fn let_condition(
+        &mut self,
+        pattern: &'a ast::Pattern,
+        value: &'a ast::Expr,
+    ) -> (Condition, Vec<Expr>) {
+        let (value, mut steps, mut matcher) =
+            (self.expr(value, None), Vec::new(), Matcher::default());
         let subject = self.subject(value, &mut steps);
         self.pattern(pattern, &subject, &mut matcher);
         self.describe_variables(pattern.span, false, false);
         let (test, bindings) = matcher.finish();
-        (self.says_nothing(test.unwrap_or(Expr::boolean(true, pattern.span)).after(steps)), bindings)
+        (
+            self.says_nothing(test.unwrap_or(Expr::boolean(true, pattern.span)).after(steps)),
+            bindings,
+        )
     }
 
     /// Adds a pattern's steps. Gives what it covers, and the subject as far as the pattern narrows it.
-    pub(super) fn pattern(&mut self, pattern: &'a ast::Pattern, subject: &Subject, matcher: &mut Matcher) -> (Pat, Expr) {
+    pub(super) fn pattern(
+        &mut self,
+        pattern: &'a ast::Pattern,
+        subject: &Subject,
+        matcher: &mut Matcher,
+    ) -> (Pat, Expr) {
         use ast::PatternKind::*;
         let (span, whole) = (pattern.span, subject.value.clone());
-        if matcher.is_irrefutable && matches!(pattern.kind, Literal(_) | Path(_) | Or(_) | And(_) | Record { class: Some(_), .. }) {
-            let error = Diagnostic::error("refutable-pattern", span, "this pattern can fail, so it cannot stand in a declaration");
+        if matcher.is_irrefutable
+            && matches!(
+                pattern.kind,
+                Literal(_) | Path(_) | Or(_) | And(_) | Record { class: Some(_), .. }
+            )
+        {
+            let error = Diagnostic::error(
+                "refutable-pattern",
+                span,
+                "this pattern can fail, so it cannot stand in a declaration",
+            );
             self.report(error.with_note("use `if (let ...)` or `match`"));
             return self.lost(pattern, matcher);
         }
@@ -126,7 +172,9 @@ impl<'a> Checker<'_, 'a> {
             Wildcard => (Pat::Any, whole),
             Error => (Pat::Unknown, whole),
             Paren(inner) => self.pattern(inner, subject, matcher),
-            Name(name) if !matcher.is_irrefutable && self.names_class(*name) => self.class_pattern(&[*name], &[], subject, matcher, span),
+            Name(name) if !matcher.is_irrefutable && self.names_class(*name) => {
+                self.class_pattern(&[*name], &[], subject, matcher, span)
+            }
             Name(name) => {
                 let value = self.storable(Expr { span, ..whole.clone() });
                 self.bind_name(*name, value, matcher);
@@ -140,15 +188,20 @@ impl<'a> Checker<'_, 'a> {
             }
             Literal(literal) => (self.literal_pattern(literal, &whole, matcher, span), whole),
             Path(path) => self.path_pattern(path, subject, matcher),
-            Record { class: Some(path), fields } => self.class_pattern(&path.segments, fields, subject, matcher, span),
+            Record { class: Some(path), fields } => {
+                self.class_pattern(&path.segments, fields, subject, matcher, span)
+            }
             Record { class: None, .. } | Tuple(_) => self.shape_pattern(pattern, subject, matcher),
-            Or(parts) => self.either(parts.len(), whole, matcher, span, |checker, i, own| checker.pattern(&parts[i], subject, own)),
+            Or(parts) => self.either(parts.len(), whole, matcher, span, |checker, i, own| {
+                checker.pattern(&parts[i], subject, own)
+            }),
             And(parts) => {
                 let (mut covered, mut narrowed) = (Vec::new(), whole);
                 for part in parts {
                     let (pat, seen) = self.pattern(part, subject, matcher);
                     covered.push(pat);
-                    narrowed = if self.is_assignable(seen.ty, narrowed.ty) { seen } else { narrowed };
+                    narrowed =
+                        if self.is_assignable(seen.ty, narrowed.ty) { seen } else { narrowed };
                 }
                 (Pat::And(covered), narrowed)
             }
@@ -181,8 +234,13 @@ impl<'a> Checker<'_, 'a> {
         if name.name == "_" {
             return;
         }
-        if let Some((earlier, _)) = matcher.bound.iter().find(|(other, _)| other.name == name.name) {
-            let error = Diagnostic::error("duplicate-binding", name.span, format!("`{name}` is bound twice in this pattern"));
+        if let Some((earlier, _)) = matcher.bound.iter().find(|(other, _)| other.name == name.name)
+        {
+            let error = Diagnostic::error(
+                "duplicate-binding",
+                name.span,
+                format!("`{name}` is bound twice in this pattern"),
+            );
             return self.report(error.with_label(earlier.span, "first bound here"));
         }
         let ty = self.widen(value.ty);
@@ -193,12 +251,22 @@ impl<'a> Checker<'_, 'a> {
 
     pub(super) fn cannot_match(&mut self, what: &str, ty: Type, span: Span) -> Pat {
         if !matches!(ty, Type::ERROR | Type::NEVER) {
-            self.error("pattern-mismatch", span, format!("{what} cannot match `{}`", self.display(ty)));
+            self.error(
+                "pattern-mismatch",
+                span,
+                format!("{what} cannot match `{}`", self.display(ty)),
+            );
         }
         if ty == Type::NEVER { Pat::Any } else { Pat::Unknown }
     }
 
-    fn literal_pattern(&mut self, literal: &ast::Literal, subject: &Expr, matcher: &mut Matcher, span: Span) -> Pat {
+    fn literal_pattern(
+        &mut self,
+        literal: &ast::Literal,
+        subject: &Expr,
+        matcher: &mut Matcher,
+        span: Span,
+    ) -> Pat {
         let ty = self.types.without(subject.ty, Type::HOLE);
         let (value, present) = (subject.clone().converted(ty), self.types.without_null(ty));
         let primitive = self.operand_primitive(present);
@@ -208,30 +276,61 @@ impl<'a> Checker<'_, 'a> {
                 return Pat::Null;
             }
             ast::Literal::Null => return self.cannot_match("`null`", ty, span),
-            ast::Literal::Number(number) => self.number(*number, primitive.map(|primitive| primitive.ty()), span),
+            ast::Literal::Number(number) => {
+                self.number(*number, primitive.map(|primitive| primitive.ty()), span)
+            }
             _ => self.literal(literal, None, span),
         };
         let (string, is_primitive) = (self.string, expected.ty.primitive().is_some());
         let test = if primitive.is_some_and(|primitive| primitive.ty() == expected.ty) {
             if ty == present { value.converted(expected.ty) } else { value }.equals(expected)
-        } else if is_primitive && (ty == Type::ANY || self.types.members(present).into_iter().any(|member| self.base(member) == expected.ty)) {
+        } else if is_primitive
+            && (ty == Type::ANY
+                || self
+                    .types
+                    .members(present)
+                    .into_iter()
+                    .any(|member| self.base(member) == expected.ty))
+        {
             value.clone().type_test(expected.ty).and(value.converted(expected.ty).equals(expected))
-        } else if !is_primitive && self.types.members(self.bound_of(present)).into_iter().any(|m| self.is_assignable(m, string) || self.is_assignable(string, m)) {
-            if self.is_interface(present) { value.converted(Type::ANYREF) } else { value }.equals(expected)
+        } else if !is_primitive
+            && self
+                .types
+                .members(self.bound_of(present))
+                .into_iter()
+                .any(|m| self.is_assignable(m, string) || self.is_assignable(string, m))
+        {
+            if self.is_interface(present) { value.converted(Type::ANYREF) } else { value }
+                .equals(expected)
         } else {
             let what = format!("a literal of type `{}`", self.display(expected.ty));
-            return if expected.ty == Type::ERROR { Pat::Unknown } else { self.cannot_match(&what, ty, span) };
+            return if expected.ty == Type::ERROR {
+                Pat::Unknown
+            } else {
+                self.cannot_match(&what, ty, span)
+            };
         };
         matcher.steps.push(Step::Test(Expr { span, ..test }));
         literal_value(literal).map_or(Pat::Opaque, Pat::Literal)
     }
 
     /// `Suit.Clubs`, `Limits.MAX`, or a class of another module.
-    fn path_pattern(&mut self, path: &'a ast::Path, subject: &Subject, matcher: &mut Matcher) -> (Pat, Expr) {
+    fn path_pattern(
+        &mut self,
+        path: &'a ast::Path,
+        subject: &Subject,
+        matcher: &mut Matcher,
+    ) -> (Pat, Expr) {
         let (recorded, whole) = (self.index.occurrences.len(), subject.value.clone());
         let mut access = self.name(path.segments[0], None);
         for &name in &path.segments[1..] {
-            if !matches!(access, Access::Class(_) | Access::Enum(_) | Access::Module(_) | Access::Value(Expr { ty: Type::ERROR, .. })) {
+            if !matches!(
+                access,
+                Access::Class(_)
+                    | Access::Enum(_)
+                    | Access::Module(_)
+                    | Access::Value(Expr { ty: Type::ERROR, .. })
+            ) {
                 return (self.not_a_constant(path), whole);
             }
             access = self.member(access, key_of(name.name), name);
@@ -241,23 +340,41 @@ impl<'a> Checker<'_, 'a> {
                 self.index.occurrences.truncate(recorded);
                 return self.class_pattern(&path.segments, &[], subject, matcher, path.span);
             }
-            Access::Value(_) | Access::Static(..) | Access::Global(..) => self.read(access, None, path.span),
+            Access::Value(_) | Access::Static(..) | Access::Global(..) => {
+                self.read(access, None, path.span)
+            }
             _ => return (self.not_a_constant(path), whole),
         };
         let covered = match (self.types.kind(constant.ty), &constant.kind) {
-            (TypeKind::Enum(_), ExprKind::Int(value)) => Pat::Literal(crate::Literal::Int(*value as i32)),
-            (TypeKind::Enum(_), ExprKind::String(text)) => Pat::Literal(crate::Literal::String((**text).into())),
+            (TypeKind::Enum(_), ExprKind::Int(value)) => {
+                Pat::Literal(crate::Literal::Int(*value as i32))
+            }
+            (TypeKind::Enum(_), ExprKind::String(text)) => {
+                Pat::Literal(crate::Literal::String((**text).into()))
+            }
             (TypeKind::Error, _) => return (Pat::Unknown, whole),
             _ => Pat::Opaque,
         };
         let what = format!("`{path}`, which is `{}`,", self.display(constant.ty));
-        let (test, problems) = self.quietly(|checker| checker.compare(false, whole.clone(), constant, path.span));
+        let (test, problems) =
+            self.quietly(|checker| checker.compare(false, whole.clone(), constant, path.span));
         matcher.steps.push(Step::Test(test));
-        (if problems.is_empty() { covered } else { self.cannot_match(&what, whole.ty, path.span) }, whole)
+        (
+            if problems.is_empty() {
+                covered
+            } else {
+                self.cannot_match(&what, whole.ty, path.span)
+            },
+            whole,
+        )
     }
 
     fn not_a_constant(&mut self, path: &ast::Path) -> Pat {
-        self.error("pattern-mismatch", path.span, format!("`{path}` is not an enum member, a static field or a class"));
+        self.error(
+            "pattern-mismatch",
+            path.span,
+            format!("`{path}` is not an enum member, a static field or a class"),
+        );
         Pat::Unknown
     }
 
@@ -288,15 +405,29 @@ impl<'a> Checker<'_, 'a> {
             let copies = shared.iter().filter_map(copy).collect();
             tests.push(side.into_condition(Expr::boolean(true, span).after(copies)));
         }
-        matcher.steps.extend(tests.into_iter().rev().reduce(|rest, test| test.or(rest)).map(Step::Test));
+        matcher
+            .steps
+            .extend(tests.into_iter().rev().reduce(|rest, test| test.or(rest)).map(Step::Test));
         for (name, local) in shared {
             self.bind_name(name, self.local(local, span), matcher);
         }
         let joined = self.join(&narrowed);
-        let is_narrower = narrowed.iter().all(|&ty| self.class_kind(ty).is_some()) && !self.is_assignable(whole.ty, joined);
+        let is_narrower = narrowed.iter().all(|&ty| self.class_kind(ty).is_some())
+            && !self.is_assignable(whole.ty, joined);
         // A union has no members, so several classes stay the class that they share.
-        let keeps_members = self.types.members(joined).len() > 1 && self.types.members(whole.ty).iter().any(|&ty| !narrowed.contains(&ty) && self.is_assignable(joined, ty));
-        let ty = if !is_narrower { whole.ty } else if keeps_members { self.types.without_null(whole.ty) } else { joined };
+        let keeps_members = self.types.members(joined).len() > 1
+            && self
+                .types
+                .members(whole.ty)
+                .iter()
+                .any(|&ty| !narrowed.contains(&ty) && self.is_assignable(joined, ty));
+        let ty = if !is_narrower {
+            whole.ty
+        } else if keeps_members {
+            self.types.without_null(whole.ty)
+        } else {
+            joined
+        };
         (Pat::Or(covered), whole.converted(ty))
     }
 
@@ -307,11 +438,19 @@ impl<'a> Checker<'_, 'a> {
             if shared.iter().any(|(other, _)| other.name == name.name) {
                 continue;
             }
-            let own = sides.iter().filter_map(|side| side.bound.iter().find(|(other, _)| other.name == name.name));
+            let own = sides
+                .iter()
+                .filter_map(|side| side.bound.iter().find(|(other, _)| other.name == name.name));
             let types: Vec<Type> = own.map(|&(_, local)| self.body.locals[local].ty).collect();
             let mut ty = self.join(&types);
             if types.len() < sides.len() {
-                ty = self.error("or-pattern-bindings", name.span, format!("`{name}` must be bound on every side of `|`")).ty;
+                ty = self
+                    .error(
+                        "or-pattern-bindings",
+                        name.span,
+                        format!("`{name}` must be bound on every side of `|`"),
+                    )
+                    .ty;
             } else if let Some(error) = self.illegal_join(ty, &types, span) {
                 ty = self.fail(error).ty;
             }

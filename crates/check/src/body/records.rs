@@ -20,15 +20,28 @@ struct Entry {
 type Entries = IndexMap<Name, Entry>;
 
 impl<'a> Checker<'_, 'a> {
-    pub(super) fn record_literal(&mut self, properties: &'a [ast::Property], expected: Expected, span: Span) -> Expr {
-        let shapes: Vec<Type> = self.alternatives(expected).into_iter().filter(|&ty| !self.record_fields(ty).is_empty()).collect();
+    pub(super) fn record_literal(
+        &mut self,
+        properties: &'a [ast::Property],
+        expected: Expected,
+        span: Span,
+    ) -> Expr {
+        let shapes: Vec<Type> = self
+            .alternatives(expected)
+            .into_iter()
+            .filter(|&ty| !self.record_fields(ty).is_empty())
+            .collect();
         // Entries that replace others are evaluated in order too, so they are saved first.
         let is_plain = distinct_fields(properties);
         let (mut entries, mut steps) = (Entries::new(), Vec::new());
         for property in properties {
             match property {
                 ast::Property::Field { name, value } => {
-                    let hints: Vec<Type> = shapes.iter().filter_map(|&shape| self.record_field(shape, name.name)).map(|(_, ty)| ty).collect();
+                    let hints: Vec<Type> = shapes
+                        .iter()
+                        .filter_map(|&shape| self.record_field(shape, name.name))
+                        .map(|(_, ty)| ty)
+                        .collect();
                     let hint = (!hints.is_empty()).then(|| self.types.union(&hints));
                     let value = self.expr(value, hint.or(expected.filter(|&ty| ty == Type::ERROR)));
                     let value = self.stored(value);
@@ -57,8 +70,15 @@ impl<'a> Checker<'_, 'a> {
 
     fn own_record_type(&mut self, entries: &Entries) -> Type {
         let field = |(&name, entry): (&Name, &Entry)| {
-            let ty = if entry.is_optional { self.types.without_null(entry.value.ty) } else { entry.value.ty };
-            (Ident { name, span: entry.span }, RecordField { name, ty, optional: entry.is_optional })
+            let ty = if entry.is_optional {
+                self.types.without_null(entry.value.ty)
+            } else {
+                entry.value.ty
+            };
+            (
+                Ident { name, span: entry.span },
+                RecordField { name, ty, optional: entry.is_optional },
+            )
         };
         let fields = entries.iter().map(field).collect();
         self.record_type(fields)
@@ -66,26 +86,40 @@ impl<'a> Checker<'_, 'a> {
 
     /// Whether a literal can be built as this type straight away, without converting it.
     fn fills(&mut self, entries: &Entries, shape: Type) -> bool {
-        let is_given = |field: &RecordField| field.optional || entries.get(&field.name).is_some_and(|entry| !entry.is_optional);
+        let is_given = |field: &RecordField| {
+            field.optional || entries.get(&field.name).is_some_and(|entry| !entry.is_optional)
+        };
         !self.types.is_open(shape)
             && self.record_fields(shape).iter().all(is_given)
-            && entries.iter().all(|(&name, entry)| self.record_field(shape, name).is_some_and(|(_, ty)| self.fits(&entry.value, ty)))
+            && entries.iter().all(|(&name, entry)| {
+                self.record_field(shape, name).is_some_and(|(_, ty)| self.fits(&entry.value, ty))
+            })
     }
 
     /// Adds the fields of `...source`, and says whether it has any to give.
-    fn spread(&mut self, source: &'a ast::Expr, entries: &mut Entries, steps: &mut Vec<Expr>) -> bool {
+    fn spread(
+        &mut self,
+        source: &'a ast::Expr,
+        entries: &mut Entries,
+        steps: &mut Vec<Expr>,
+    ) -> bool {
         let value = self.expr(source, None);
         let (span, holder) = (source.span, self.base(self.bound_of(value.ty)));
         let value = self.save(value, steps);
         let names: Vec<(Name, bool)> = match self.types.kind(holder).clone() {
-            TypeKind::Record(fields) => fields.iter().map(|field| (field.name, field.optional)).collect(),
+            TypeKind::Record(fields) => {
+                fields.iter().map(|field| (field.name, field.optional)).collect()
+            }
             TypeKind::Class(class, _) if self.classes[class].kind != ClassKind::Extension => {
                 self.public_fields(class).into_iter().map(|name| (name, false)).collect()
             }
             TypeKind::Error => return false,
             TypeKind::Never => Vec::new(),
             _ => {
-                let message = format!("only a record or an object can be spread, but this is `{}`", self.display(value.ty));
+                let message = format!(
+                    "only a record or an object can be spread, but this is `{}`",
+                    self.display(value.ty)
+                );
                 self.report(Diagnostic::error("invalid-spread", span, message));
                 return false;
             }
@@ -104,9 +138,14 @@ impl<'a> Checker<'_, 'a> {
 
     fn public_fields(&mut self, class: ClassId) -> Vec<Name> {
         let tables = self.tables(class);
-        let is_field = |&member: &MemberId| matches!(self.members[member].kind, MemberKind::Field(_));
+        let is_field =
+            |&member: &MemberId| matches!(self.members[member].kind, MemberKind::Field(_));
         let fields = tables.all.iter().filter_map(|(key, entries)| match key {
-            MemberKey::Name(name) if *name != "this" && entries.first()?.fulfils.iter().any(is_field) => Some(*name),
+            MemberKey::Name(name)
+                if *name != "this" && entries.first()?.fulfils.iter().any(is_field) =>
+            {
+                Some(*name)
+            }
             _ => None,
         });
         fields.collect()
@@ -120,7 +159,11 @@ impl<'a> Checker<'_, 'a> {
         if let Some(illegal) = self.illegal_union(without_null) {
             self.report(illegal.at(later.span));
         }
-        let value = later.value.clone().null_test().choose(earlier.value.converted(ty), later.value.converted(present).converted(ty));
+        let value = later
+            .value
+            .clone()
+            .null_test()
+            .choose(earlier.value.converted(ty), later.value.converted(present).converted(ty));
         Entry { span: later.span, value: self.save(value, steps), is_optional: earlier.is_optional }
     }
 
@@ -142,5 +185,7 @@ impl<'a> Checker<'_, 'a> {
 
 fn distinct_fields(properties: &[ast::Property]) -> bool {
     let mut seen = rustc_hash::FxHashSet::default();
-    properties.iter().all(|property| matches!(property, ast::Property::Field { name, .. } if seen.insert(name.name)))
+    properties.iter().all(
+        |property| matches!(property, ast::Property::Field { name, .. } if seen.insert(name.name)),
+    )
 }

@@ -55,11 +55,20 @@ pub(super) struct Scope<'a> {
 impl Scopes<'_> {
     /// What a name means, where it was declared, and how deep that is.
     pub fn get(&self, name: Name) -> Option<(Meaning, Span, usize)> {
-        self.meanings.get(&name)?.last().map(|(depth, span, meaning)| (meaning.clone(), *span, *depth))
+        self.meanings
+            .get(&name)?
+            .last()
+            .map(|(depth, span, meaning)| (meaning.clone(), *span, *depth))
     }
 
     pub fn names(&self) -> Vec<Name> {
-        self.open.iter().rev().flat_map(|scope| scope.names.iter().rev()).take(200).copied().collect()
+        self.open
+            .iter()
+            .rev()
+            .flat_map(|scope| scope.names.iter().rev())
+            .take(200)
+            .copied()
+            .collect()
     }
 }
 
@@ -112,12 +121,20 @@ impl<'a> Checker<'_, 'a> {
         self.record(name.span, Target::Local(name.span), Some(ty));
         let visible = Span { start: name.span.end, ..self.scope().span };
         let Ident { name, span } = name;
-        self.index.variables.push(index::Variable { name, span, visible, ty, is_mutable: false, is_annotated: true });
+        self.index.variables.push(index::Variable {
+            name,
+            span,
+            visible,
+            ty,
+            is_mutable: false,
+            is_annotated: true,
+        });
     }
 
     /// Tells editors how the variables declared inside `span` were written.
     pub(super) fn describe_variables(&mut self, span: Span, is_mutable: bool, is_annotated: bool) {
-        for variable in self.index.variables.iter_mut().rev().take_while(|v| span.contains(v.span)) {
+        for variable in self.index.variables.iter_mut().rev().take_while(|v| span.contains(v.span))
+        {
             (variable.is_mutable, variable.is_annotated) = (is_mutable, is_annotated);
         }
     }
@@ -128,7 +145,9 @@ impl<'a> Checker<'_, 'a> {
         }
         self.refuse_shadowed_special_form(name);
         let depth = self.scopes.open.len();
-        if let Some((_, earlier, _)) = self.scopes.get(name.name).filter(|(.., found)| *found == depth) {
+        if let Some((_, earlier, _)) =
+            self.scopes.get(name.name).filter(|(.., found)| *found == depth)
+        {
             self.report(duplicate(name, earlier));
         }
         self.scopes.meanings.entry(name.name).or_default().push((depth, name.span, meaning));
@@ -136,7 +155,8 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn refuse_shadowed_special_form(&mut self, name: Ident) {
-        if let Some((ValueDef::Functions(set), imported)) = self.program.scopes[self.module].values.get(&name.name)
+        if let Some((ValueDef::Functions(set), imported)) =
+            self.program.scopes[self.module].values.get(&name.name)
             && self.special_form(set[0]).is_some()
         {
             let message = format!("`{name}` is a special form, so it cannot be shadowed");

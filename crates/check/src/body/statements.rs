@@ -25,13 +25,19 @@ impl<'a> Checker<'_, 'a> {
             checker.declare_aliases(&block.stmts);
             checker.collect_local_functions(&block.stmts);
             let Some(last) = last_statement(block) else { return Expr::nothing(block.span) };
-            let mut steps: Vec<Expr> = block.stmts[..last].iter().map(|stmt| checker.statement(stmt, DROPPED)).collect();
+            let mut steps: Vec<Expr> =
+                block.stmts[..last].iter().map(|stmt| checker.statement(stmt, DROPPED)).collect();
             // What follows a jump is checked as usual, but gives the block no value.
-            let expected = if steps.iter().any(|step| step.ty == Type::NEVER) { DROPPED } else { expected };
+            let expected =
+                if steps.iter().any(|step| step.ty == Type::NEVER) { DROPPED } else { expected };
             let value = checker.statement(&block.stmts[last], expected);
             let value = if expected == DROPPED { value.dropped() } else { value };
             steps.splice(0..0, checker.hoisted_functions());
-            if steps.is_empty() && value.ty != Type::VOID { value } else { Expr { span: block.span, ..value.after(steps) } }
+            if steps.is_empty() && value.ty != Type::VOID {
+                value
+            } else {
+                Expr { span: block.span, ..value.after(steps) }
+            }
         })
     }
 
@@ -40,7 +46,9 @@ impl<'a> Checker<'_, 'a> {
         let mut aliases: Vec<(crate::AliasId, &ast::Alias)> = Vec::new();
         for stmt in stmts {
             let ast::StmtKind::Alias(syntax) = &stmt.kind else { continue };
-            if let Some((_, earlier)) = aliases.iter().find(|(_, other)| other.name.name == syntax.name.name) {
+            if let Some((_, earlier)) =
+                aliases.iter().find(|(_, other)| other.name.name == syntax.name.name)
+            {
                 self.report(duplicate(syntax.name, earlier.name.span));
                 continue;
             }
@@ -61,7 +69,9 @@ impl<'a> Checker<'_, 'a> {
         match &stmt.kind {
             Expr { expr, .. } => self.expr(expr, expected),
             Block(block) => self.block(block, expected),
-            Variable(variable) => self.declare_local_function(variable).unwrap_or_else(|| self.variable(variable)),
+            Variable(variable) => {
+                self.declare_local_function(variable).unwrap_or_else(|| self.variable(variable))
+            }
             Return(value) => self.return_statement(value.as_ref(), span),
             Break | Continue => self.jump(matches!(stmt.kind, Break), span),
             While(repeat) => self.while_loop(repeat, span),
@@ -79,7 +89,11 @@ impl<'a> Checker<'_, 'a> {
     fn nested_declaration(&mut self, name: ast::Ident) -> Expr {
         self.type_scope.add(name.name, TypeDef::Builtin(Type::ERROR));
         self.define(name, Meaning::Alias(ValueDef::Error));
-        self.error("nested-declaration", name.span, format!("`{name}` must be declared at the top level of its module"))
+        self.error(
+            "nested-declaration",
+            name.span,
+            format!("`{name}` must be declared at the top level of its module"),
+        )
     }
 
     pub(super) fn variable(&mut self, variable: &'a ast::Variable) -> Expr {
@@ -97,7 +111,12 @@ impl<'a> Checker<'_, 'a> {
             }
             _ => {
                 let value = match declared {
-                    Some(ty) => Expr { ty, ..self.check(&variable.init, ty).after(vec![Expr::nothing(variable.init.span)]) },
+                    Some(ty) => Expr {
+                        ty,
+                        ..self
+                            .check(&variable.init, ty)
+                            .after(vec![Expr::nothing(variable.init.span)])
+                    },
                     None => self.expr(&variable.init, None),
                 };
                 self.destructure(&variable.pattern, value, variable.mutable)
@@ -109,11 +128,19 @@ impl<'a> Checker<'_, 'a> {
 
     /// `let t = s;` gives a symbol, or a generic or overloaded function, another name.
     fn another_name(&mut self, variable: &'a ast::Variable) -> Option<Expr> {
-        let (ast::PatternKind::Name(name), Some(other)) = (&variable.pattern.kind, aliased_name(variable)) else { return None };
+        let (ast::PatternKind::Name(name), Some(other)) =
+            (&variable.pattern.kind, aliased_name(variable))
+        else {
+            return None;
+        };
         let meaning = match self.scopes.get(other) {
             Some((meaning @ (Meaning::Alias(_) | Meaning::Generic(..)), ..)) => meaning,
             Some(_) => return None,
-            None => Meaning::Alias(self.program.find_value(self.module, other).filter(|def| self.has_no_single_value(def))?),
+            None => Meaning::Alias(
+                self.program
+                    .find_value(self.module, other)
+                    .filter(|def| self.has_no_single_value(def))?,
+            ),
         };
         let _: Access = self.access(&variable.init, None);
         self.define(*name, meaning);
@@ -121,7 +148,11 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// The value of a variable with a plain name.
-    pub(super) fn initial_value(&mut self, variable: &'a ast::Variable, declared: Option<Type>) -> Expr {
+    pub(super) fn initial_value(
+        &mut self,
+        variable: &'a ast::Variable,
+        declared: Option<Type>,
+    ) -> Expr {
         if let Some(ty) = declared {
             return self.check(&variable.init, ty);
         }
@@ -130,7 +161,9 @@ impl<'a> Checker<'_, 'a> {
     }
 
     pub(super) fn constant_of(&self, variable: &ast::Variable, value: &Expr) -> Option<Literal> {
-        let is_constant = !variable.mutable && variable.ty.is_none() && !matches!(variable.init.kind, ast::ExprKind::Binary { .. });
+        let is_constant = !variable.mutable
+            && variable.ty.is_none()
+            && !matches!(variable.init.kind, ast::ExprKind::Binary { .. });
         is_constant.then(|| self.constant(value)).flatten()
     }
 
@@ -140,7 +173,11 @@ impl<'a> Checker<'_, 'a> {
         let value = if self.fits(&value, ty) {
             self.coerce(value, ty)
         } else {
-            let error = Diagnostic::error("not-throwable", syntax.span, format!("only an `Error` can be thrown, but this is `{}`", self.display(value.ty)));
+            let error = Diagnostic::error(
+                "not-throwable",
+                syntax.span,
+                format!("only an `Error` can be thrown, but this is `{}`", self.display(value.ty)),
+            );
             self.fail(error.with_note("write `throw new Error('...')`, or use a subclass"))
         };
         ExprKind::Throw(Box::new(value)).at(Type::NEVER, span)

@@ -12,7 +12,12 @@ use crate::tree::{Expr, ExprKind};
 use crate::types::TypeKind;
 
 impl<'a> Checker<'_, 'a> {
-    pub(super) fn template(&mut self, template: &'a ast::Template, expected: Expected, span: Span) -> Expr {
+    pub(super) fn template(
+        &mut self,
+        template: &'a ast::Template,
+        expected: Expected,
+        span: Span,
+    ) -> Expr {
         if let Some(tag) = &template.tag {
             return self.tagged_template(tag, template, expected, span);
         }
@@ -39,18 +44,30 @@ impl<'a> Checker<'_, 'a> {
         if self.is_extension(value.ty) && self.has_text(inner) {
             return value.converted(inner);
         }
-        if let Some(declared) = self.unnarrowed(&value).filter(|declared| self.has_text(declared.ty)) {
+        if let Some(declared) =
+            self.unnarrowed(&value).filter(|declared| self.has_text(declared.ty))
+        {
             return declared;
         }
-        let error = Diagnostic::error("no-text", syntax.span, format!("`{}` has no text", self.display(value.ty)));
-        self.fail(error.with_note("a template takes strings, numbers, booleans, and objects with `toString(): String`"))
+        let error = Diagnostic::error(
+            "no-text",
+            syntax.span,
+            format!("`{}` has no text", self.display(value.ty)),
+        );
+        self.fail(error.with_note(
+            "a template takes strings, numbers, booleans, and objects with `toString(): String`",
+        ))
     }
 
     fn has_text(&mut self, ty: Type) -> bool {
         let (present, string) = (self.program.types.without_null(ty), self.string);
         let present = self.base(present);
         match self.types.kind(present) {
-            TypeKind::Error | TypeKind::Never | TypeKind::Primitive(_) | TypeKind::Enum(_) | TypeKind::Param(_) => true,
+            TypeKind::Error
+            | TypeKind::Never
+            | TypeKind::Primitive(_)
+            | TypeKind::Enum(_)
+            | TypeKind::Param(_) => true,
             TypeKind::Distinct(..) => {
                 let inner = self.underlying(present);
                 self.has_text(inner)
@@ -59,11 +76,26 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    fn tagged_template(&mut self, tag: &'a ast::Expr, template: &'a ast::Template, expected: Expected, span: Span) -> Expr {
-        let pieces = template.pieces.iter().map(|piece| (piece.cooked.as_str().into(), piece.raw.as_str().into()));
-        let strings = ExprKind::TemplateStrings(pieces.collect()).at(self.known_type(Known::TemplateStringsArray, &[]), span);
-        let args = vec![Argument::checked(strings), Argument::substitutions(&template.values, span)];
+    fn tagged_template(
+        &mut self,
+        tag: &'a ast::Expr,
+        template: &'a ast::Template,
+        expected: Expected,
+        span: Span,
+    ) -> Expr {
+        let pieces = template
+            .pieces
+            .iter()
+            .map(|piece| (piece.cooked.as_str().into(), piece.raw.as_str().into()));
+        let strings = ExprKind::TemplateStrings(pieces.collect())
+            .at(self.known_type(Known::TemplateStringsArray, &[]), span);
+        let args =
+            vec![Argument::checked(strings), Argument::substitutions(&template.values, span)];
         let callee = self.access(tag, Some(2));
-        self.call_access(callee, args, Site { kind: SiteKind::Tag, expected, callee: tag.span, ..Site::operator(span) })
+        self.call_access(
+            callee,
+            args,
+            Site { kind: SiteKind::Tag, expected, callee: tag.span, ..Site::operator(span) },
+        )
     }
 }

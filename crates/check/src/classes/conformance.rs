@@ -28,7 +28,8 @@ impl Builder<'_, '_> {
         match (self.program.is_method(a.at.member), self.program.is_method(b.at.member)) {
             (true, true) => {
                 let this = self.host();
-                let (x, y) = (self.program.method_view(a.at, this), self.program.method_view(b.at, this));
+                let (x, y) =
+                    (self.program.method_view(a.at, this), self.program.method_view(b.at, this));
                 a.fulfils.iter().any(|m| b.fulfils.contains(m)) || self.program.same_params(&x, &y)
             }
             (a, b) => a == b,
@@ -56,18 +57,30 @@ impl Builder<'_, '_> {
             }
         }
         // An interface has more supertypes than any that it extends, so its defaults come first.
-        interfaces.sort_by_cached_key(|&interface| std::cmp::Reverse(self.program.supertypes(interface).len()));
+        interfaces.sort_by_cached_key(|&interface| {
+            std::cmp::Reverse(self.program.supertypes(interface).len())
+        });
         let (host, link) = (self.host(), self.tables.before.len() as u32 - 1);
         let mut demands = Vec::new();
         for owner in interfaces {
-            let members = self.program.types.class_id(owner).map(|id| self.program.instance_members(id));
-            demands.extend(members.into_iter().flatten().map(|member| Implementation { member, owner, host, link }));
+            let members =
+                self.program.types.class_id(owner).map(|id| self.program.instance_members(id));
+            demands.extend(members.into_iter().flatten().map(|member| Implementation {
+                member,
+                owner,
+                host,
+                link,
+            }));
         }
         demands.sort_by_key(|demand| self.program.members[demand.member].is_abstract);
         let mut missing = Vec::new();
         for demand in demands {
             let demand = self.program.entry_for(demand);
-            let is_met = if self.program.is_method(demand.at.member) { self.meet_method(&demand) } else { self.meet_property(&demand) };
+            let is_met = if self.program.is_method(demand.at.member) {
+                self.meet_method(&demand)
+            } else {
+                self.meet_property(&demand)
+            };
             if !is_met {
                 missing.push(demand);
             }
@@ -88,7 +101,8 @@ impl Builder<'_, '_> {
         let rival = entries.iter().find(|entry| self.takes_place_of(entry, demand));
         let declared = &self.program.members[member];
         let is_default = !declared.is_abstract;
-        let is_library = self.program.origin(self.program.classes[declared.class].module) == Origin::Library;
+        let is_library =
+            self.program.origin(self.program.classes[declared.class].module) == Origin::Library;
         let may_wait = self.program.classes[self.class].is_abstract;
         match (rival, entries.first()) {
             (Some(_), _) if is_default && is_library => {
@@ -105,7 +119,10 @@ impl Builder<'_, '_> {
     fn takes_place_of(&mut self, entry: &Entry, demand: &Entry) -> bool {
         let this = self.host();
         !self.program.is_method(entry.at.member) || {
-            let (own, wanted) = (self.program.method_view(entry.typed_by, this), self.program.method_view(demand.at, this));
+            let (own, wanted) = (
+                self.program.method_view(entry.typed_by, this),
+                self.program.method_view(demand.at, this),
+            );
             self.program.same_params(&own, &wanted)
         }
     }
@@ -122,7 +139,8 @@ impl Builder<'_, '_> {
             return;
         }
         let class = &self.program.classes[self.class];
-        let (a, b) = (self.program.member_name(chosen.at.member), self.program.member_name(other.at.member));
+        let (a, b) =
+            (self.program.member_name(chosen.at.member), self.program.member_name(other.at.member));
         let message = format!("`{}` receives two defaults, `{a}` and `{b}`", class.name);
         let error = Diagnostic::error("conflicting-defaults", class.span, message)
             .with_label(self.program.members[chosen.at.member].span, "one default")
@@ -131,16 +149,26 @@ impl Builder<'_, '_> {
     }
 
     fn mismatch(&mut self, entry: &Entry, demand: &Entry) {
-        let (name, wanted) = (self.program.member_name(entry.at.member), self.program.member_name(demand.at.member));
+        let (name, wanted) =
+            (self.program.member_name(entry.at.member), self.program.member_name(demand.at.member));
         let message = format!("`{name}` does not fit `{wanted}`");
         let (this, class) = (self.host(), self.program.classes[self.class].name);
-        let (have, want) = (self.program.declaration(entry.typed_by, this), self.program.declaration(demand.at, this));
-        let mut error = Diagnostic::error("interface-member-mismatch", self.blame(entry.at.member), message)
-            .with_label(self.program.members[demand.at.member].span, "the interface demands it here")
-            .with_note(format!("the interface needs `{want}`, but the class has `{have}`"));
+        let (have, want) = (
+            self.program.declaration(entry.typed_by, this),
+            self.program.declaration(demand.at, this),
+        );
+        let mut error =
+            Diagnostic::error("interface-member-mismatch", self.blame(entry.at.member), message)
+                .with_label(
+                    self.program.members[demand.at.member].span,
+                    "the interface demands it here",
+                )
+                .with_note(format!("the interface needs `{want}`, but the class has `{have}`"));
         let this_use = self.program.this_use(demand.at.member);
         if this_use.input || this_use.output {
-            error = error.with_note(format!("for `{class}`, the interface's `this` is `{class}` and no other class"));
+            error = error.with_note(format!(
+                "for `{class}`, the interface's `this` is `{class}` and no other class"
+            ));
         }
         self.report(error);
     }
@@ -162,13 +190,18 @@ impl Builder<'_, '_> {
             let kind = self.program.members[setter.member].kind;
             !matches!(kind, MemberKind::Field(Field { mutability: Mutability::VarThrough(_), .. }))
         });
-        let lacks = (demand.getter.is_some() && entry.getter.is_none()) || (demand.setter.is_some() && !sets);
+        let lacks = (demand.getter.is_some() && entry.getter.is_none())
+            || (demand.setter.is_some() && !sets);
         if lacks || self.program.is_method(entry.at.member) {
             self.mismatch(&entry, demand);
             return true;
         }
         entry.absorb(&[member]);
-        self.tables.checks.push(PropertyCheck { new: entry.clone(), old: demand.clone(), is_demand: true });
+        self.tables.checks.push(PropertyCheck {
+            new: entry.clone(),
+            old: demand.clone(),
+            is_demand: true,
+        });
         self.entries(member)[0] = entry;
         true
     }
@@ -178,17 +211,24 @@ impl Builder<'_, '_> {
         let members: Vec<Implementation> = missing.iter().map(|demand| demand.at).collect();
         let interface = self.program.display(first.at.owner);
         let error = self.program.missing_members("missing-interface-member", self.class, &members);
-        self.report(error.with_note(format!("a class that implements `{interface}` must have all its members")));
+        self.report(
+            error.with_note(format!(
+                "a class that implements `{interface}` must have all its members"
+            )),
+        );
     }
 
     /// A demand that an abstract superclass left open is met by any method that fits it.
     fn settle_inherited_demands(&mut self) {
-        let keys: Vec<_> = self.tables.all.iter().filter(|(_, e)| e.len() > 1).map(|(key, _)| *key).collect();
+        let keys: Vec<_> =
+            self.tables.all.iter().filter(|(_, e)| e.len() > 1).map(|(key, _)| *key).collect();
         for key in keys {
             let is_open = |entry: &Entry| {
-                self.program.members[entry.at.member].is_abstract && self.program.is_interface(entry.at.owner)
+                self.program.members[entry.at.member].is_abstract
+                    && self.program.is_interface(entry.at.owner)
             };
-            let (open, mut rest): (Vec<_>, Vec<_>) = self.tables.all[&key].iter().cloned().partition(is_open);
+            let (open, mut rest): (Vec<_>, Vec<_>) =
+                self.tables.all[&key].iter().cloned().partition(is_open);
             if open.is_empty() || rest.is_empty() {
                 continue;
             }
@@ -252,7 +292,12 @@ impl Program<'_> {
     }
 
     /// The member of `ty` that fits an interface's, with `ty` for every `this`.
-    pub(crate) fn member_fitting(&mut self, ty: Type, member: MemberId, owner: Type) -> Option<Entry> {
+    pub(crate) fn member_fitting(
+        &mut self,
+        ty: Type,
+        member: MemberId,
+        owner: Type,
+    ) -> Option<Entry> {
         let ty = self.base(ty);
         let demand = Implementation { member, owner, host: ty, link: 0 };
         if self.types.members(ty).len() > 1 && !self.this_use(member).input {
@@ -263,11 +308,15 @@ impl Program<'_> {
                 _ if self.takes_unknown_this(&found) => false,
                 (true, true) => {
                     let (own, wanted) = (self.found_method(&found), self.method_view(demand, ty));
-                    let is_sibling = found.entry.at.owner == owner && !found.entry.fulfils.contains(&member);
+                    let is_sibling =
+                        found.entry.at.owner == owner && !found.entry.fulfils.contains(&member);
                     !is_sibling && self.callable_fits(&own, &wanted)
                 }
                 (false, false) => {
-                    let (own, wanted) = (self.found_property(&found, Part::Get), self.property_view(demand, Part::Get, ty));
+                    let (own, wanted) = (
+                        self.found_property(&found, Part::Get),
+                        self.property_view(demand, Part::Get, ty),
+                    );
                     self.is_assignable(own, wanted)
                 }
                 _ => false,

@@ -45,11 +45,20 @@ impl<'a> Program<'a> {
         let list = match self.declared_constructor(class) {
             _ if self.classes[class].is_case => vec![self.case_constructor(class)],
             Some(syntax) => {
-                let function = self.constructor_function(class, syntax.keyword, Source::Constructor(syntax));
+                let function =
+                    self.constructor_function(class, syntax.keyword, Source::Constructor(syntax));
                 let (fields, open) = (Vec::new(), Vec::new());
-                vec![Constructor { function, kind: ConstructorKind::Declared, parent: None, fields, open }]
+                vec![Constructor {
+                    function,
+                    kind: ConstructorKind::Declared,
+                    parent: None,
+                    fields,
+                    open,
+                }]
             }
-            None if self.classes[class].kind == ClassKind::Class => self.implicit_constructors(class),
+            None if self.classes[class].kind == ClassKind::Class => {
+                self.implicit_constructors(class)
+            }
             None => Vec::new(),
         };
         let list: Rc<[_]> = list.into_iter().map(Rc::new).collect();
@@ -57,7 +66,10 @@ impl<'a> Program<'a> {
         list
     }
 
-    pub(crate) fn declared_constructors(&self, class: ClassId) -> impl Iterator<Item = &'a ast::Constructor> + use<'a> {
+    pub(crate) fn declared_constructors(
+        &self,
+        class: ClassId,
+    ) -> impl Iterator<Item = &'a ast::Constructor> + use<'a> {
         let members = self.class_state[class].syntax.into_iter().flat_map(|syntax| &syntax.members);
         members.filter_map(|member| match &member.kind {
             ast::MemberKind::Constructor(constructor) => Some(&**constructor),
@@ -71,7 +83,11 @@ impl<'a> Program<'a> {
     }
 
     /// The constructor that takes this many arguments, or else the one to complain about.
-    pub(crate) fn constructor_for(&mut self, class: ClassId, arguments: usize) -> Option<Rc<Constructor>> {
+    pub(crate) fn constructor_for(
+        &mut self,
+        class: ClassId,
+        arguments: usize,
+    ) -> Option<Rc<Constructor>> {
         let list = self.constructor_list(class);
         let mut takes = |constructor: &&Rc<Constructor>| {
             let head = self.head(constructor.function);
@@ -80,7 +96,12 @@ impl<'a> Program<'a> {
         list.iter().rfind(&mut takes).or(list.last()).cloned()
     }
 
-    fn constructor_function(&mut self, class: ClassId, span: zenac_diagnostics::Span, source: Source<'a>) -> FuncId {
+    fn constructor_function(
+        &mut self,
+        class: ClassId,
+        span: zenac_diagnostics::Span,
+        source: Source<'a>,
+    ) -> FuncId {
         let declared = &self.classes[class];
         let function = Function {
             name: format!("{}.new", declared.name),
@@ -107,14 +128,17 @@ impl<'a> Program<'a> {
 
     fn implicit_constructors(&mut self, class: ClassId) -> Vec<Constructor> {
         let unset = self.uninitialized_fields(class);
-        let needed: Vec<MemberId> = unset.iter().copied().filter(|&field| !self.may_stay_unset(field)).collect();
+        let needed: Vec<MemberId> =
+            unset.iter().copied().filter(|&field| !self.may_stay_unset(field)).collect();
         let is_abstract = self.classes[class].is_abstract;
         let parents = self.parent_id(class).map(|parent| self.constructor_list(parent));
         // One default constructor for each way of calling the superclass's, the longest first.
         let mut calls: Vec<Option<(&Constructor, usize)>> = Vec::new();
         for parent in parents.iter().flat_map(|list| list.iter()) {
             let head = self.head(parent.function);
-            calls.extend((head.required..=head.params.len()).rev().map(|count| Some((&**parent, count))));
+            calls.extend(
+                (head.required..=head.params.len()).rev().map(|count| Some((&**parent, count))),
+            );
         }
         if parents.is_none() {
             calls.push(None);
@@ -154,10 +178,13 @@ impl<'a> Program<'a> {
         fields: Vec<MemberId>,
         open: Vec<MemberId>,
     ) -> Constructor {
-        let function = self.constructor_function(class, self.classes[class].span, Source::ImplicitConstructor);
+        let function =
+            self.constructor_function(class, self.classes[class].span, Source::ImplicitConstructor);
         let parent = parent.map(|(parent, count)| (parent.function, count));
         let mut params = Vec::new();
-        if let (Some((inherited, count)), Some(superclass)) = (parent, self.classes[class].superclass) {
+        if let (Some((inherited, count)), Some(superclass)) =
+            (parent, self.classes[class].superclass)
+        {
             let with = self.view(superclass, superclass, superclass);
             for param in &self.head(inherited).params[..count] {
                 params.push(Parameter { name: param.name, ty: self.substitute(param.ty, &with) });
@@ -165,11 +192,22 @@ impl<'a> Program<'a> {
         }
         for &field in &fields {
             let name = self.key_text(self.members[field].key);
-            params.push(Parameter { name: name.trim_start_matches(['#', ':']).into(), ty: self.property_type(field) });
+            params.push(Parameter {
+                name: name.trim_start_matches(['#', ':']).into(),
+                ty: self.property_type(field),
+            });
         }
-        let is_optional = |field: &&MemberId| kind == ConstructorKind::Case && self.member_state[**field].is_optional;
+        let is_optional = |field: &&MemberId| {
+            kind == ConstructorKind::Case && self.member_state[**field].is_optional
+        };
         let required = params.len() - fields.iter().rev().take_while(is_optional).count();
-        let signature = Signature { type_params: Vec::new(), params, required, result: Type::VOID, guard: None };
+        let signature = Signature {
+            type_params: Vec::new(),
+            params,
+            required,
+            result: Type::VOID,
+            guard: None,
+        };
         self.function_state[function].head = Some(Rc::new(signature));
         Constructor { function, kind, parent, fields, open }
     }
@@ -177,7 +215,9 @@ impl<'a> Program<'a> {
     /// The fields of a class, in source order, that have a value.
     pub(crate) fn stored_fields(&self, class: ClassId) -> Vec<(MemberId, Field)> {
         let stored = |&member: &MemberId| match &self.members[member] {
-            Member { kind: MemberKind::Field(field), is_static: false, is_abstract: false, .. } => Some((member, *field)),
+            Member {
+                kind: MemberKind::Field(field), is_static: false, is_abstract: false, ..
+            } => Some((member, *field)),
             _ => None,
         };
         self.classes[class].members.iter().filter_map(stored).collect()
@@ -186,11 +226,14 @@ impl<'a> Program<'a> {
     /// Its own fields that have new storage and no initialiser.
     pub(crate) fn uninitialized_fields(&mut self, class: ClassId) -> Vec<MemberId> {
         let tables = self.tables(class);
-        let parent_open = self.parent_id(class).and_then(|parent| self.constructor_list(parent).first().cloned());
+        let parent_open =
+            self.parent_id(class).and_then(|parent| self.constructor_list(parent).first().cloned());
         let needs_value = |(field, storage): &(Implementation, Implementation)| {
             let member = &self.members[field.member];
-            let is_new = field == storage || parent_open.as_ref().is_some_and(|p| p.open.contains(&storage.member));
-            let has_none = matches!(member.kind, MemberKind::Field(Field { initializer: None, .. }));
+            let is_new = field == storage
+                || parent_open.as_ref().is_some_and(|p| p.open.contains(&storage.member));
+            let has_none =
+                matches!(member.kind, MemberKind::Field(Field { initializer: None, .. }));
             (member.class == class && is_new && has_none).then_some(field.member)
         };
         tables.fields.iter().filter_map(needs_value).collect()
@@ -204,41 +247,62 @@ impl<'a> Program<'a> {
     }
 
     /// The field that `this.name` or an initializer list entry sets, and its type.
-    pub(crate) fn settable_field(&mut self, class: ClassId, name: ast::Ident) -> Option<(MemberId, Type)> {
+    pub(crate) fn settable_field(
+        &mut self,
+        class: ClassId,
+        name: ast::Ident,
+    ) -> Option<(MemberId, Type)> {
         let (key, own_type) = (key_of(name.name), self.classes[class].own_type);
         let fields = self.class_state[class].own.get(&key).into_iter().flatten().copied();
-        let is_stored = |member: &Member| matches!(member.kind, MemberKind::Field(_)) && !member.is_static && !member.is_abstract;
+        let is_stored = |member: &Member| {
+            matches!(member.kind, MemberKind::Field(_)) && !member.is_static && !member.is_abstract
+        };
         if let Some(field) = fields.into_iter().find(|&field| is_stored(&self.members[field])) {
             return Some((field, self.property_type(field)));
         }
         let found = self.find_members(own_type, key).into_iter().next();
-        let parent = self.parent_id(class).and_then(|parent| self.constructor_list(parent).first().cloned());
+        let parent =
+            self.parent_id(class).and_then(|parent| self.constructor_list(parent).first().cloned());
         if let Some(found) = &found
             && parent.is_some_and(|parent| parent.open.contains(&found.member()))
         {
             return Some((found.member(), self.found_property(found, Part::Get)));
         }
-        let message = format!("`{}` has no field `{name}` for its constructor to set", self.classes[class].name);
+        let message = format!(
+            "`{}` has no field `{name}` for its constructor to set",
+            self.classes[class].name
+        );
         let error = Diagnostic::error("unknown-initialized-field", name.span, message);
         self.report(match found {
             Some(found) if found.entry.storage.is_some() => error
                 .with_label(self.members[found.member()].span, "this field is inherited")
                 .with_note("pass the value to `super(...)` instead"),
             _ => {
-                let names = self.classes[class].members.iter().map(|&m| self.key_text(self.members[m].key).as_str().into());
+                let names = self.classes[class]
+                    .members
+                    .iter()
+                    .map(|&m| self.key_text(self.members[m].key).as_str().into());
                 crate::program::suggest(error, name, names.collect::<Vec<_>>())
             }
         });
         None
     }
 
-    pub(crate) fn constructor_signature(&mut self, function: FuncId, syntax: &'a ast::Constructor) -> Signature {
+    pub(crate) fn constructor_signature(
+        &mut self,
+        function: FuncId,
+        syntax: &'a ast::Constructor,
+    ) -> Signature {
         let scope = self.function_scope(function);
-        let ThisScope::Member(class) = scope.this else { return Signature::simple(&[], Type::ERROR) };
+        let ThisScope::Member(class) = scope.this else {
+            return Signature::simple(&[], Type::ERROR);
+        };
         self.refuse_constructor_extras(&syntax.function);
         let mut params = Vec::new();
         for param in &syntax.function.params {
-            let written = self.written_param_type(param, &scope).map(|ty| self.place_in(scope.this, ty, Position::Input));
+            let written = self
+                .written_param_type(param, &scope)
+                .map(|ty| self.place_in(scope.this, ty, Position::Input));
             let ty = match (written, &param.binder) {
                 (Some(ty), _) => ty,
                 (None, ast::Binder::Field(name)) => {
@@ -254,30 +318,50 @@ impl<'a> Program<'a> {
             ClassKind::Extension => (declared.type_params.clone(), declared.own_type),
             _ => (Vec::new(), Type::VOID),
         };
-        Signature { type_params, params, required: required_count(&syntax.function.params), result, guard: None }
+        Signature {
+            type_params,
+            params,
+            required: required_count(&syntax.function.params),
+            result,
+            guard: None,
+        }
     }
 
     fn refuse_constructor_extras(&mut self, syntax: &ast::Function) {
         if let Some(param) = syntax.type_params.first() {
-            self.error("constructor-signature", param.name.span, "a constructor has no type parameters of its own");
+            self.error(
+                "constructor-signature",
+                param.name.span,
+                "a constructor has no type parameters of its own",
+            );
         }
         let Some(result) = &syntax.result else { return };
         match &result.kind {
             ast::TypeKind::Named { path, .. } if path.last().name == "this" => {
                 let message = "a constructor cannot have the result type `this`";
                 let error = Diagnostic::error("this-type-in-header", result.span, message);
-                self.report(error.with_note("`new` always gives the class that it names; leave the result out"));
+                self.report(
+                    error.with_note(
+                        "`new` always gives the class that it names; leave the result out",
+                    ),
+                );
             }
             ast::TypeKind::Named { path, .. } if path.last().name == "void" => {}
-            _ => self.error("constructor-signature", result.span, "a constructor has no result type"),
+            _ => {
+                self.error("constructor-signature", result.span, "a constructor has no result type")
+            }
         }
     }
 
     /// Whether every `new` of this class gives the same object (classes.md 7.2).
     pub fn is_singleton(&mut self, class: ClassId) -> bool {
         let is_variant = self.parent_id(class).is_some_and(|parent| self.classes[parent].is_sealed);
-        let chain: Vec<ClassId> = std::iter::successors(Some(class), |&class| self.parent_id(class)).collect();
-        is_variant && chain.into_iter().all(|class| self.tables(class).fields.is_empty() && self.constructs_nothing(class))
+        let chain: Vec<ClassId> =
+            std::iter::successors(Some(class), |&class| self.parent_id(class)).collect();
+        is_variant
+            && chain
+                .into_iter()
+                .all(|class| self.tables(class).fields.is_empty() && self.constructs_nothing(class))
     }
 
     fn constructs_nothing(&self, class: ClassId) -> bool {

@@ -6,7 +6,9 @@ use zenac_syntax::Name;
 use super::{Entry, MemberTable};
 use crate::Program;
 use crate::ids::{ClassId, FuncId, MemberId, ParamId, Type};
-use crate::model::{Field, Implementation, MemberKey, MemberKind, Mutability, Signature, TypeParam};
+use crate::model::{
+    Field, Implementation, MemberKey, MemberKind, Mutability, Signature, TypeParam,
+};
 use crate::tree::{Dispatch, MemberRef, Part};
 use crate::types::{FunctionState, FunctionType, Substitution};
 
@@ -42,7 +44,14 @@ pub(crate) struct Found {
 impl Callable {
     pub fn of(function: &FunctionType) -> Callable {
         let FunctionType { required, result, .. } = *function;
-        Callable { vars: Vec::new(), params: function.params.clone(), required, result, guard: None, span: None }
+        Callable {
+            vars: Vec::new(),
+            params: function.params.clone(),
+            required,
+            result,
+            guard: None,
+            span: None,
+        }
     }
 
     pub fn takes(&self, arguments: usize) -> bool {
@@ -50,7 +59,12 @@ impl Callable {
     }
 
     pub fn function_type(&self, state: FunctionState) -> FunctionType {
-        FunctionType { params: self.params.clone(), required: self.required, result: self.result, state }
+        FunctionType {
+            params: self.params.clone(),
+            required: self.required,
+            result: self.result,
+            state,
+        }
     }
 }
 
@@ -102,10 +116,16 @@ impl Program<'_> {
     }
 
     /// The members under a private name of `class`, if `receiver` is one.
-    pub(crate) fn private_members(&mut self, class: ClassId, receiver: Type, key: MemberKey) -> Vec<Found> {
+    pub(crate) fn private_members(
+        &mut self,
+        class: ClassId,
+        receiver: Type,
+        key: MemberKey,
+    ) -> Vec<Found> {
         let Some(owner) = self.as_supertype(receiver, class) else { return Vec::new() };
         let declared = &self.classes[class];
-        let (own, host, link) = (declared.own_type, declared.self_type, declared.mixins.len() as u32);
+        let (own, host, link) =
+            (declared.own_type, declared.self_type, declared.mixins.len() as u32);
         let members = self.class_state[class].own.get(&key).into_iter().flatten().copied();
         let entries: Vec<Entry> = members
             .filter(|&member| !self.members[member].is_static)
@@ -121,7 +141,8 @@ impl Program<'_> {
         let tables = self.tables(class);
         let entries = tables.before.last().map_or(&[][..], |table| self.entries_in(table, key));
         let see = |entry: &Entry| {
-            let this = if self.is_exact(entry) { entry.at.host } else { self.classes[class].this_type };
+            let this =
+                if self.is_exact(entry) { entry.at.host } else { self.classes[class].this_type };
             Found { entry: entry.clone(), this, dispatch: Dispatch::Super }
         };
         entries.iter().filter(|entry| !entry.is_hidden).map(see).collect()
@@ -129,10 +150,13 @@ impl Program<'_> {
 
     /// Entries of `holder`'s class, for a receiver that has `holder`'s members.
     fn seen_by(&mut self, receiver: Type, holder: Type, entries: &[Entry]) -> Vec<Found> {
-        let (Some(class), false) = (self.types.class_id(holder), entries.is_empty()) else { return Vec::new() };
+        let (Some(class), false) = (self.types.class_id(holder), entries.is_empty()) else {
+            return Vec::new();
+        };
         let is_param = self.types.as_param(receiver).is_some();
         let mut with = self.arguments_of(holder);
-        let mut this = if is_param || self.class_kind(receiver).is_some() { receiver } else { holder };
+        let mut this =
+            if is_param || self.class_kind(receiver).is_some() { receiver } else { holder };
         if let Some(unknown) = self.types.as_param(self.classes[class].self_type) {
             let implementer = self.last_param(receiver).unwrap_or(this);
             with.0.push((unknown, implementer));
@@ -141,7 +165,10 @@ impl Program<'_> {
             }
         }
         let dispatch = if is_param { Dispatch::Bound } else { Dispatch::Virtual };
-        entries.iter().map(|entry| Found { entry: self.substitute_entry(entry, &with), this, dispatch }).collect()
+        entries
+            .iter()
+            .map(|entry| Found { entry: self.substitute_entry(entry, &with), this, dispatch })
+            .collect()
     }
 
     /// For `S extends T` and `T extends I`, both give `T`: only it is known to satisfy the bound.
@@ -190,13 +217,19 @@ impl Program<'_> {
 
     pub(crate) fn method_view(&mut self, at: Implementation, this: Type) -> Callable {
         match self.members[at.member].kind {
-            MemberKind::Method(function) => self.function_callable(function, self.view(at.owner, at.host, this)),
+            MemberKind::Method(function) => {
+                self.function_callable(function, self.view(at.owner, at.host, this))
+            }
             _ => self.callable(&Signature::simple(&[], Type::ERROR), Substitution::default()),
         }
     }
 
     pub(crate) fn property_view(&mut self, at: Implementation, part: Part, this: Type) -> Type {
-        let ty = if part == Part::Set { self.setter_type(at.member) } else { self.property_type(at.member) };
+        let ty = if part == Part::Set {
+            self.setter_type(at.member)
+        } else {
+            self.property_type(at.member)
+        };
         self.substitute(ty, &self.view(at.owner, at.host, this))
     }
 
@@ -206,13 +239,15 @@ impl Program<'_> {
     }
 
     pub(crate) fn callable(&mut self, signature: &Signature, mut with: Substitution) -> Callable {
-        let open: Vec<ParamId> = (0..signature.type_params.len()).map(|i| self.open_param(i)).collect();
+        let open: Vec<ParamId> =
+            (0..signature.type_params.len()).map(|i| self.open_param(i)).collect();
         let open_types: Vec<Type> = open.iter().map(|&param| self.types.param(param)).collect();
         with.bind(&signature.type_params, &open_types);
         let mut vars = Vec::new();
         for (&declared, open) in signature.type_params.iter().zip(open) {
             let bound = self.params[declared].bound.map(|bound| self.substitute(bound, &with));
-            let default = self.param_default(declared).map(|default| self.substitute(default, &with));
+            let default =
+                self.param_default(declared).map(|default| self.substitute(default, &with));
             vars.push(TypeVar { declared, open, bound, default });
         }
         Callable {
@@ -227,7 +262,11 @@ impl Program<'_> {
 
     fn open_param(&mut self, position: usize) -> ParamId {
         while self.open_params.len() <= position {
-            let param = self.params.push(TypeParam { name: Name::new("?"), span: Span::default(), bound: None });
+            let param = self.params.push(TypeParam {
+                name: Name::new("?"),
+                span: Span::default(),
+                bound: None,
+            });
             self.types.open_param(param);
             self.open_params.push(param);
         }
@@ -236,7 +275,9 @@ impl Program<'_> {
 
     /// A callable with its open type parameters replaced.
     pub(crate) fn close(&mut self, callable: &Callable, args: &[Type]) -> Callable {
-        let with = Substitution(callable.vars.iter().map(|var| var.open).zip(args.iter().copied()).collect());
+        let with = Substitution(
+            callable.vars.iter().map(|var| var.open).zip(args.iter().copied()).collect(),
+        );
         Callable {
             vars: Vec::new(),
             params: callable.params.iter().map(|&param| self.substitute(param, &with)).collect(),
@@ -248,7 +289,8 @@ impl Program<'_> {
 
     /// The callable as it was declared, for messages.
     pub(crate) fn as_declared(&mut self, callable: &Callable) -> Callable {
-        let declared: Vec<Type> = callable.vars.iter().map(|var| self.types.param(var.declared)).collect();
+        let declared: Vec<Type> =
+            callable.vars.iter().map(|var| self.types.param(var.declared)).collect();
         self.close(callable, &declared)
     }
 
@@ -258,15 +300,23 @@ impl Program<'_> {
 
     /// Whether a method can stand in for another, after renaming their type parameters.
     pub(crate) fn callable_fits(&mut self, have: &Callable, want: &Callable) -> bool {
-        let implied = |program: &mut Self, have: Option<Type>, want: Option<Type>| match (have, want) {
-            (None, _) => true,
-            (Some(have), Some(want)) => program.is_assignable(want, have),
-            (Some(_), None) => false,
-        };
+        let implied =
+            |program: &mut Self, have: Option<Type>, want: Option<Type>| match (have, want) {
+                (None, _) => true,
+                (Some(have), Some(want)) => program.is_assignable(want, have),
+                (Some(_), None) => false,
+            };
         have.vars.len() == want.vars.len()
-            && have.vars.iter().zip(&want.vars).all(|(have, want)| implied(self, have.bound, want.bound))
+            && have
+                .vars
+                .iter()
+                .zip(&want.vars)
+                .all(|(have, want)| implied(self, have.bound, want.bound))
             && (have.guard.is_none() || implied(self, want.guard, have.guard))
-            && self.function_fits(&have.function_type(FunctionState::Frozen), &want.function_type(FunctionState::Frozen))
+            && self.function_fits(
+                &have.function_type(FunctionState::Frozen),
+                &want.function_type(FunctionState::Frozen),
+            )
     }
 
     /// A member as a class would declare it: `name(a: A): R`, or `name: T`.
@@ -282,13 +332,19 @@ impl Program<'_> {
     }
 
     /// `<T>(a: A): R`
-    pub(crate) fn signature_text(&mut self, callable: &Callable, function: Option<FuncId>) -> String {
-        let vars: Vec<&str> = callable.vars.iter().map(|var| self.params[var.declared].name.as_str()).collect();
+    pub(crate) fn signature_text(
+        &mut self,
+        callable: &Callable,
+        function: Option<FuncId>,
+    ) -> String {
+        let vars: Vec<&str> =
+            callable.vars.iter().map(|var| self.params[var.declared].name.as_str()).collect();
         let vars = if vars.is_empty() { String::new() } else { format!("<{}>", vars.join(", ")) };
         let declared = self.as_declared(callable);
         let head = function.map(|function| self.head(function));
         let param = |(i, &ty): (usize, &Type)| {
-            let name = head.as_ref().and_then(|head| head.params.get(i)).map_or("_", |p| p.name.as_str());
+            let name =
+                head.as_ref().and_then(|head| head.params.get(i)).map_or("_", |p| p.name.as_str());
             format!("{name}{}: {}", if i < declared.required { "" } else { "?" }, self.display(ty))
         };
         let params: Vec<String> = declared.params.iter().enumerate().map(param).collect();
@@ -301,7 +357,9 @@ impl Program<'_> {
         let own: Vec<MemberId> = own.filter(|&member| self.members[member].is_static).collect();
         let parent = self.classes[class].superclass.and_then(|parent| self.types.class_id(parent));
         match parent {
-            Some(parent) if own.is_empty() && !matches!(key, MemberKey::Private(_)) => self.static_members(parent, key),
+            Some(parent) if own.is_empty() && !matches!(key, MemberKey::Private(_)) => {
+                self.static_members(parent, key)
+            }
             _ => own,
         }
     }

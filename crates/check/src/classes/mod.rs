@@ -98,7 +98,8 @@ impl<'a> Program<'a> {
             Lazy::Working => return Rc::default(),
             Lazy::Unknown => self.class_state[class].tables = Lazy::Working,
         }
-        let builder = Builder { program: self, class, tables: MemberTables::default(), is_quiet: false };
+        let builder =
+            Builder { program: self, class, tables: MemberTables::default(), is_quiet: false };
         let tables = Rc::new(builder.build());
         self.class_state[class].tables = Lazy::Known(tables.clone());
         tables
@@ -108,13 +109,16 @@ impl<'a> Program<'a> {
     fn entry_for(&self, at: Implementation) -> Entry {
         let member = &self.members[at.member];
         let is_there = |half: Option<_>| {
-            half.is_some_and(|f| member.is_abstract || self.functions[f].linkage != Linkage::Abstract)
+            half.is_some_and(|f| {
+                member.is_abstract || self.functions[f].linkage != Linkage::Abstract
+            })
         };
         let (gets, sets, stores) = match member.kind {
             MemberKind::Method(_) => (false, false, false),
             MemberKind::Accessor { getter, setter } => (is_there(getter), is_there(setter), false),
             MemberKind::Field(field) => {
-                let is_var = matches!(field.mutability, Mutability::Var | Mutability::VarThrough(_));
+                let is_var =
+                    matches!(field.mutability, Mutability::Var | Mutability::VarThrough(_));
                 (true, is_var, !member.is_abstract)
             }
         };
@@ -130,8 +134,16 @@ impl<'a> Program<'a> {
         }
     }
 
-    pub(crate) fn substitute_place(&mut self, at: Implementation, with: &Substitution) -> Implementation {
-        Implementation { owner: self.substitute(at.owner, with), host: self.substitute(at.host, with), ..at }
+    pub(crate) fn substitute_place(
+        &mut self,
+        at: Implementation,
+        with: &Substitution,
+    ) -> Implementation {
+        Implementation {
+            owner: self.substitute(at.owner, with),
+            host: self.substitute(at.host, with),
+            ..at
+        }
     }
 
     pub(crate) fn substitute_entry(&mut self, entry: &Entry, with: &Substitution) -> Entry {
@@ -139,7 +151,8 @@ impl<'a> Program<'a> {
             return entry.clone();
         }
         let at = self.substitute_place(entry.at, with);
-        let mut place = |other| if other == entry.at { at } else { self.substitute_place(other, with) };
+        let mut place =
+            |other| if other == entry.at { at } else { self.substitute_place(other, with) };
         Entry {
             at,
             typed_by: place(entry.typed_by),
@@ -192,7 +205,9 @@ impl Builder<'_, '_> {
             with.0.push((unknown, self.host()));
         }
         let tables = self.program.tables(id);
-        let mut copy = |entries: &[Entry]| entries.iter().map(|e| self.program.substitute_entry(e, &with)).collect();
+        let mut copy = |entries: &[Entry]| {
+            entries.iter().map(|e| self.program.substitute_entry(e, &with)).collect()
+        };
         tables.all.iter().map(|(key, entries)| (*key, copy(entries))).collect()
     }
 
@@ -200,9 +215,12 @@ impl Builder<'_, '_> {
         let link = self.tables.before.len() as u32;
         self.tables.before.push(self.tables.all.clone());
         for member in self.program.instance_members(declarer) {
-            let entry = self.program.entry_for(Implementation { member, owner, host: self.host(), link });
+            let entry =
+                self.program.entry_for(Implementation { member, owner, host: self.host(), link });
             match self.program.members[member].key {
-                MemberKey::Private(_) => self.tables.fields.extend(entry.storage.map(|own| (own, own))),
+                MemberKey::Private(_) => {
+                    self.tables.fields.extend(entry.storage.map(|own| (own, own)))
+                }
                 _ if self.program.is_method(member) => self.add_method(entry),
                 _ => self.add_property(entry),
             }

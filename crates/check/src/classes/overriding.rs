@@ -13,7 +13,9 @@ impl Builder<'_, '_> {
     pub(super) fn add_method(&mut self, mut new: Entry) {
         let member = new.at.member;
         let mut entries = std::mem::take(self.entries(member));
-        if let Some(property) = entries.iter().position(|old| !self.program.is_method(old.at.member)) {
+        if let Some(property) =
+            entries.iter().position(|old| !self.program.is_method(old.at.member))
+        {
             let old = entries.remove(property);
             self.kind_conflict(&new, &old);
         }
@@ -45,7 +47,8 @@ impl Builder<'_, '_> {
 
     /// A mixin's abstract member asks for something, which the class may have already.
     fn is_satisfied_demand(&self, new: &Entry, old: &Entry) -> bool {
-        let (new, old) = (&self.program.members[new.at.member], &self.program.members[old.at.member]);
+        let (new, old) =
+            (&self.program.members[new.at.member], &self.program.members[old.at.member]);
         new.is_abstract && !old.is_abstract && new.class != self.class
     }
 
@@ -55,7 +58,8 @@ impl Builder<'_, '_> {
         let own = self.program.method_view(new.at, this);
         let inherited = self.program.method_view(old.typed_by, this);
         if self.program.is_generated_equality(new.at.member) {
-            return inherited.params.len() == 1 && self.program.is_assignable(host, inherited.params[0]);
+            return inherited.params.len() == 1
+                && self.program.is_assignable(host, inherited.params[0]);
         }
         if self.program.same_params(&own, &inherited) {
             return true;
@@ -93,15 +97,22 @@ impl Builder<'_, '_> {
             new.typed_by = old.typed_by;
             return;
         }
-        let (name, base) = (self.program.member_name(new.at.member), self.program.member_name(old.at.member));
+        let (name, base) =
+            (self.program.member_name(new.at.member), self.program.member_name(old.at.member));
         let message = if self.program.is_assignable(own_spelled.result, spelled.result) {
-            format!("`{name}` overrides `{base}`, but asks more of its type arguments or guards another type")
+            format!(
+                "`{name}` overrides `{base}`, but asks more of its type arguments or guards another type"
+            )
         } else {
-            let (have, want) = (self.program.display(own.result), self.program.display(spelled.result));
+            let (have, want) =
+                (self.program.display(own.result), self.program.display(spelled.result));
             format!("`{name}` returns `{have}`, but overrides `{base}`, so it must return `{want}`")
         };
         let error = Diagnostic::error("override-mismatch", self.blame(new.at.member), message);
-        self.report(error.with_label(self.program.members[old.typed_by.member].span, "the inherited method"));
+        self.report(
+            error
+                .with_label(self.program.members[old.typed_by.member].span, "the inherited method"),
+        );
     }
 
     fn may_override(&mut self, new: &Entry, old: &Entry) -> bool {
@@ -109,7 +120,10 @@ impl Builder<'_, '_> {
         if !inherited.is_final {
             return true;
         }
-        let message = format!("cannot override `{}`, which is final", self.program.member_name(old.at.member));
+        let message = format!(
+            "cannot override `{}`, which is final",
+            self.program.member_name(old.at.member)
+        );
         let error = Diagnostic::error("overrides-final", self.blame(new.at.member), message);
         self.report(error.with_label(inherited.span, "declared final here"));
         false
@@ -123,8 +137,16 @@ impl Builder<'_, '_> {
         let (host, base) = (new.at.host, old.typed_by.host);
         let own = self.program.method_view(new.at, host);
         let inherited = self.program.method_view(old.typed_by, host);
-        let widened = own.params.iter().map(|&ty| self.program.replace_class(ty, host, base)).collect::<Vec<_>>();
-        let wanted = inherited.params.iter().map(|&ty| self.program.replace_class(ty, host, base)).collect::<Vec<_>>();
+        let widened = own
+            .params
+            .iter()
+            .map(|&ty| self.program.replace_class(ty, host, base))
+            .collect::<Vec<_>>();
+        let wanted = inherited
+            .params
+            .iter()
+            .map(|&ty| self.program.replace_class(ty, host, base))
+            .collect::<Vec<_>>();
         self.program.this_use(old.typed_by.member).input && self.program.are_same(&widened, &wanted)
     }
 
@@ -132,19 +154,28 @@ impl Builder<'_, '_> {
         if same_link(old, new) {
             return;
         }
-        let (name, base) = (self.program.member_name(new.at.member), self.program.member_name(old.at.member));
-        let message = format!("`{name}` and `{base}` share a name, but only one of them is a method");
+        let (name, base) =
+            (self.program.member_name(new.at.member), self.program.member_name(old.at.member));
+        let message =
+            format!("`{name}` and `{base}` share a name, but only one of them is a method");
         let error = Diagnostic::error("member-kind-conflict", self.blame(new.at.member), message);
-        self.report(error.with_label(self.program.members[old.at.member].span, "the inherited member"));
+        self.report(
+            error.with_label(self.program.members[old.at.member].span, "the inherited member"),
+        );
     }
 
     pub(super) fn add_property(&mut self, mut new: Entry) {
         let member = new.at.member;
-        let (hidden, inherited): (Vec<_>, Vec<_>) = self.entries(member).drain(..).partition(|old| old.is_hidden);
+        let (hidden, inherited): (Vec<_>, Vec<_>) =
+            self.entries(member).drain(..).partition(|old| old.is_hidden);
         match inherited.first() {
             Some(old) if self.program.is_method(old.at.member) => self.kind_conflict(&new, old),
             Some(old) if self.is_satisfied_demand(&new, old) => {
-                self.tables.checks.push(PropertyCheck { new: old.clone(), old: new.clone(), is_demand: true });
+                self.tables.checks.push(PropertyCheck {
+                    new: old.clone(),
+                    old: new.clone(),
+                    is_demand: true,
+                });
                 new = Entry { setter: old.setter.or(new.setter), ..old.clone() };
                 new.absorb(&[member]);
                 *self.entries(member) = [vec![new], hidden].concat();
@@ -153,7 +184,9 @@ impl Builder<'_, '_> {
             Some(old) if !same_link(old, &new) => self.override_property(&mut new, old),
             _ => {}
         }
-        if let (Some(storage), MemberKind::Field(_)) = (new.storage, self.program.members[member].kind) {
+        if let (Some(storage), MemberKind::Field(_)) =
+            (new.storage, self.program.members[member].kind)
+        {
             self.tables.fields.push((new.at, storage));
         }
         self.require_kept_halves(&new);
@@ -161,7 +194,8 @@ impl Builder<'_, '_> {
     }
 
     fn override_property(&mut self, new: &mut Entry, old: &Entry) {
-        let (own, inherited) = (&self.program.members[new.at.member], &self.program.members[old.at.member]);
+        let (own, inherited) =
+            (&self.program.members[new.at.member], &self.program.members[old.at.member]);
         let (name, span) = (self.program.member_name(old.at.member), inherited.span);
         let mut problem = None;
         if let (MemberKind::Field(field), MemberKind::Field(before)) = (own.kind, inherited.kind)
@@ -169,9 +203,15 @@ impl Builder<'_, '_> {
         {
             new.storage = Some(storage);
             if self.program.member_state[new.at.member].is_case_param {
-                problem = Some(("duplicate-member", format!("a case parameter cannot repeat the field `{name}`")));
+                problem = Some((
+                    "duplicate-member",
+                    format!("a case parameter cannot repeat the field `{name}`"),
+                ));
             } else if before.mutability == Mutability::Var && field.mutability != Mutability::Var {
-                problem = Some(("property-override", format!("`{name}` is `var`, so its override must be too")));
+                problem = Some((
+                    "property-override",
+                    format!("`{name}` is `var`, so its override must be too"),
+                ));
             }
         }
         new.absorb(&old.fulfils);
@@ -185,17 +225,25 @@ impl Builder<'_, '_> {
             let error = Diagnostic::error(code, self.blame(new.at.member), message);
             self.report(error.with_label(span, "the inherited field"));
         } else if self.may_override(new, old) && !self.is_quiet {
-            self.tables.checks.push(PropertyCheck { new: new.clone(), old: old.clone(), is_demand: false });
+            self.tables.checks.push(PropertyCheck {
+                new: new.clone(),
+                old: old.clone(),
+                is_demand: false,
+            });
         }
     }
 
     /// `get;` keeps the inherited half, which must exist.
     fn require_kept_halves(&mut self, new: &Entry) {
-        let MemberKind::Accessor { getter, setter } = self.program.members[new.at.member].kind else { return };
+        let MemberKind::Accessor { getter, setter } = self.program.members[new.at.member].kind
+        else {
+            return;
+        };
         for (word, written, present) in [("get", getter, new.getter), ("set", setter, new.setter)] {
             if written.is_some() && present.is_none() {
                 let message = format!("`{word};` keeps an inherited {word}ter, but there is none");
-                let error = Diagnostic::error("missing-accessor-body", self.blame(new.at.member), message);
+                let error =
+                    Diagnostic::error("missing-accessor-body", self.blame(new.at.member), message);
                 self.report(error.with_note("give it a body, or declare the accessor `abstract`"));
             }
         }
@@ -214,7 +262,11 @@ impl Program<'_> {
     }
 
     fn replace_class(&mut self, ty: Type, class: Type, by: Type) -> Type {
-        if ty == class { by } else { self.map_parts(ty, |program, part| program.replace_class(part, class, by)) }
+        if ty == class {
+            by
+        } else {
+            self.map_parts(ty, |program, part| program.replace_class(part, class, by))
+        }
     }
 
     fn binary_method(&self, class: ClassId, new: &Entry, old: &Entry) -> Diagnostic {
@@ -222,7 +274,10 @@ impl Program<'_> {
         let own = self.classes[class].name;
         let message = format!("`{name}` cannot narrow an input `this` from `{base}` to `{own}`");
         Diagnostic::error("binary-method", self.blame(class, new.at.member), message)
-            .with_label(self.members[old.typed_by.member].span, format!("here an input `this` means `{base}`"))
+            .with_label(
+                self.members[old.typed_by.member].span,
+                format!("here an input `this` means `{base}`"),
+            )
             .with_note(format!("callers that hold a `{base}` may pass any `{base}`"))
             .with_note(format!("take a `{base}`, and test it with `is {own}`"))
     }
@@ -230,12 +285,14 @@ impl Program<'_> {
     /// Compares the type of a property with that of the one it overrides or implements.
     pub(super) fn check_property(&mut self, class: ClassId, check: &PropertyCheck) {
         let PropertyCheck { new, old, is_demand } = check;
-        let both_take_this = self.this_use(new.at.member).input && self.this_use(old.typed_by.member).input;
+        let both_take_this =
+            self.this_use(new.at.member).input && self.this_use(old.typed_by.member).input;
         if both_take_this && !is_demand && old.typed_by.host != new.at.host {
             return self.report(self.binary_method(class, new, old));
         }
         let is_exact = *is_demand || new.typed_by != new.at;
-        let this = if is_exact { self.classes[class].self_type } else { self.classes[class].this_type };
+        let this =
+            if is_exact { self.classes[class].self_type } else { self.classes[class].this_type };
         let have = self.property_view(new.at, Part::Get, this);
         let want = self.property_view(old.typed_by, Part::Get, this);
         let must_equal = !is_demand && (old.setter.is_some() || self.is_reassigned(old.at.member));
@@ -256,7 +313,8 @@ impl Program<'_> {
         let (have, want) = (self.display(have), self.display(want));
         let needs = if gets { "can be assigned, and has" } else { "has" };
         let code = if *is_demand { "interface-member-mismatch" } else { "property-override" };
-        let message = format!("`{name}` has the type `{have}`, but `{base}` {needs} the type `{want}`");
+        let message =
+            format!("`{name}` has the type `{have}`, but `{base}` {needs} the type `{want}`");
         let error = Diagnostic::error(code, self.blame(class, new.at.member), message);
         self.report(error.with_label(self.members[old.at.member].span, "declared here"));
     }
@@ -271,14 +329,22 @@ impl Program<'_> {
     }
 
     fn is_bare(&self, member: MemberId) -> bool {
-        matches!(self.members[member].kind, MemberKind::Field(Field { mutability: Mutability::Bare, .. }))
+        matches!(
+            self.members[member].kind,
+            MemberKind::Field(Field { mutability: Mutability::Bare, .. })
+        )
     }
 
-    fn assigned_fields(&mut self, member: MemberId, pick: impl Fn(&(NameSet, NameSet)) -> &NameSet) -> bool {
+    fn assigned_fields(
+        &mut self,
+        member: MemberId,
+        pick: impl Fn(&(NameSet, NameSet)) -> &NameSet,
+    ) -> bool {
         let (class, key) = (self.members[member].class, self.members[member].key);
         let state = &mut self.class_state[class];
         let Some(syntax) = state.syntax else { return false };
-        let assigned = state.assigned.get_or_insert_with(|| crate::body::assigned_fields(syntax).into());
+        let assigned =
+            state.assigned.get_or_insert_with(|| crate::body::assigned_fields(syntax).into());
         let name = match key {
             MemberKey::Name(name) | MemberKey::Private(name) => name,
             MemberKey::Symbol(symbol) => self.symbols[symbol].name,

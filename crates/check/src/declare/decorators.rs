@@ -65,12 +65,15 @@ fn instruction_shape(name: &str) -> Option<Vec<Slot>> {
         (_, "store") | ("i32", "store8") => vec![address, own, void],
         ("f32" | "f64", "abs" | "neg" | "ceil" | "floor" | "trunc" | "nearest" | "sqrt")
         | ("i32" | "i64", "clz" | "ctz" | "popcnt") => vec![own, own],
-        ("f32" | "f64", "min" | "max" | "copysign") | ("i32" | "i64", "div_s" | "div_u" | "rotl") => {
+        ("f32" | "f64", "min" | "max" | "copysign")
+        | ("i32" | "i64", "div_s" | "div_u" | "rotl") => {
             vec![own, own, own]
         }
         ("i32" | "i64", "trunc_sat_f32_s" | "trunc_sat_f32_u") => vec![number("f32")?, own],
         ("i32" | "i64", "trunc_sat_f64_s" | "trunc_sat_f64_u") => vec![number("f64")?, own],
-        ("i32", "reinterpret_f32") | ("i64", "reinterpret_f64") | ("f32", "reinterpret_i32")
+        ("i32", "reinterpret_f32")
+        | ("i64", "reinterpret_f64")
+        | ("f32", "reinterpret_i32")
         | ("f64", "reinterpret_i64") => vec![number(operation.strip_prefix("reinterpret_")?)?, own],
         _ => return None,
     })
@@ -105,7 +108,8 @@ impl Program<'_> {
             _ => ("env".to_owned(), syntax.name.to_string()),
         };
         if !syntax.function.type_params.is_empty() {
-            let message = format!("`{}` is imported from the host, so it cannot be generic", syntax.name);
+            let message =
+                format!("`{}` is imported from the host, so it cannot be generic", syntax.name);
             self.error("generic-import", syntax.name.span, message);
         }
         Linkage::Import { module, name }
@@ -120,13 +124,19 @@ impl Program<'_> {
     }
 
     /// Checks a member's decorators, and gives the intrinsic that it is, if any.
-    pub(super) fn member_intrinsic(&mut self, module: ModuleId, member: &ast::Member) -> Option<Linkage> {
+    pub(super) fn member_intrinsic(
+        &mut self,
+        module: ModuleId,
+        member: &ast::Member,
+    ) -> Option<Linkage> {
         use ast::MemberKind::{Accessor, Field, Method};
         let mut linkage = None;
         for decorator in &member.decorators {
             let problem = match (decorator.name.as_str(), &decorator.args[..], &member.kind) {
                 ("pure", [], Accessor(_) | Field(_)) => continue,
-                ("pure", ..) => "`@pure` takes no arguments, and belongs on an accessor or a field".into(),
+                ("pure", ..) => {
+                    "`@pure` takes no arguments, and belongs on an accessor or a field".into()
+                }
                 ("intrinsic", ..) if self.origin(module) == Origin::User => {
                     "only the standard library can mark a member `@intrinsic`".into()
                 }
@@ -134,14 +144,20 @@ impl Program<'_> {
                     linkage = Some(self.intrinsic(name));
                     continue;
                 }
-                ("intrinsic", ..) => "`@intrinsic` takes one name, and belongs on a method or a field".into(),
+                ("intrinsic", ..) => {
+                    "`@intrinsic` takes one name, and belongs on a method or a field".into()
+                }
                 ("external", ..) => "`@external` belongs on a `declare function`".into(),
                 (other, ..) => format!("there is no decorator `@{other}`"),
             };
             self.error("invalid-decorator", decorator.span, problem);
         }
         if member.modifiers.is_declare && member.decorators.is_empty() {
-            self.error("declare-without-intrinsic", member.span, "a `declare` member needs `@intrinsic`");
+            self.error(
+                "declare-without-intrinsic",
+                member.span,
+                "a `declare` member needs `@intrinsic`",
+            );
         }
         linkage
     }
@@ -157,7 +173,11 @@ impl Program<'_> {
         };
         let Some(slots) = slots else {
             if self.origin(module) != Origin::Library && special_form(name.as_str()).is_some() {
-                self.error("unknown-intrinsic", span, "import this operation from `zena:this` instead");
+                self.error(
+                    "unknown-intrinsic",
+                    span,
+                    "import this operation from `zena:this` instead",
+                );
             }
             return;
         };
@@ -175,7 +195,9 @@ impl Program<'_> {
             let result = shown.pop().unwrap_or_default();
             let message = format!("this signature is not that of the intrinsic `{name}`");
             let error = Diagnostic::error("intrinsic-signature", span, message);
-            self.report(error.with_note(format!("it takes ({}) and gives {result}", shown.join(", "))));
+            self.report(
+                error.with_note(format!("it takes ({}) and gives {result}", shown.join(", "))),
+            );
         }
     }
 
@@ -185,12 +207,15 @@ impl Program<'_> {
             let inner = self.underlying(ty);
             match *slot {
                 _ if ty == Type::ERROR => true,
-                Slot::Is(want) => {
-                    [(inner, inner), (Type::U32, Type::I32), (Type::U64, Type::I64)].contains(&(inner, want))
-                }
+                Slot::Is(want) => [(inner, inner), (Type::U32, Type::I32), (Type::U64, Type::I64)]
+                    .contains(&(inner, want)),
                 Slot::T => *element.get_or_insert(ty) == ty,
                 Slot::Array => {
-                    let own = if inner == Type::BYTE_ARRAY { Some(Type::I32) } else { self.array_element(inner) };
+                    let own = if inner == Type::BYTE_ARRAY {
+                        Some(Type::I32)
+                    } else {
+                        self.array_element(inner)
+                    };
                     own.is_some_and(|own| *element.get_or_insert(own) == own)
                 }
             }

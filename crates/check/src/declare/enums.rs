@@ -15,14 +15,22 @@ impl Program<'_> {
     pub(super) fn declare_enum(&mut self, syntax: &ast::Enum) -> EnumId {
         let (id, name) = (self.enums.next_id(), syntax.name);
         if syntax.members.is_empty() {
-            self.error("empty-enum", name.span, format!("the enum `{name}` needs at least one member"));
+            self.error(
+                "empty-enum",
+                name.span,
+                format!("the enum `{name}` needs at least one member"),
+            );
         }
         let is_string = syntax.members.first().and_then(string_value).is_some();
         let mut members: Vec<EnumMember> = Vec::new();
         let mut seen = FxHashMap::default();
         let mut next = Some(0);
         for member in &syntax.members {
-            let value = if is_string { self.string_member(member) } else { self.integer_member(member, &mut next) };
+            let value = if is_string {
+                self.string_member(member)
+            } else {
+                self.integer_member(member, &mut next)
+            };
             let ast::Ident { name, span } = member.name;
             if let Some(earlier) = seen.insert(name, span) {
                 let message = format!("the enum already has a member `{name}`");

@@ -78,7 +78,8 @@ impl Program<'_> {
     pub(crate) fn validate_exports(&mut self) {
         for (name, span, _) in self.exported_values() {
             if RESERVED.contains(&name.as_str()) {
-                let message = format!("cannot export `{name}`: the compiler exports that name itself");
+                let message =
+                    format!("cannot export `{name}`: the compiler exports that name itself");
                 self.error("reserved-export", span, message);
             }
         }

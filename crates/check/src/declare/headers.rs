@@ -41,13 +41,16 @@ impl Program<'_> {
             list.iter().filter_map(|ty| program.heritage(id, ty, want)).collect()
         };
         self.classes[id].mixins = each(self, &syntax.with, ClassKind::Mixin);
-        let listed = if kind == ClassKind::Interface { &syntax.extends } else { &syntax.implements };
+        let listed =
+            if kind == ClassKind::Interface { &syntax.extends } else { &syntax.implements };
         self.classes[id].interfaces = each(self, listed, ClassKind::Interface);
         match (kind, &syntax.on, syntax.extends.first()) {
             (ClassKind::Class, _, Some(parent)) => {
                 self.classes[id].superclass = self.superclass_clause(id, parent);
             }
-            (ClassKind::Mixin, Some(on), _) => self.classes[id].on = self.heritage(id, on, ClassKind::Class),
+            (ClassKind::Mixin, Some(on), _) => {
+                self.classes[id].on = self.heritage(id, on, ClassKind::Class)
+            }
             (ClassKind::Extension, Some(on), _) => {
                 self.classes[id].on = Some(self.resolve_value_type(on, &scope));
             }
@@ -66,11 +69,19 @@ impl Program<'_> {
                 ClassKind::Interface => ("invalid-heritage", "an interface"),
                 ClassKind::Class | ClassKind::Extension => ("invalid-heritage", "a class"),
             };
-            let error = Diagnostic::error(code, syntax.span, format!("`{}` is not {what}", self.display(ty)));
+            let error = Diagnostic::error(
+                code,
+                syntax.span,
+                format!("`{}` is not {what}", self.display(ty)),
+            );
             self.report(match self.class_kind(ty) {
-                Some(ClassKind::Interface) => error.with_note("a class lists its interfaces after `implements`"),
+                Some(ClassKind::Interface) => {
+                    error.with_note("a class lists its interfaces after `implements`")
+                }
                 Some(ClassKind::Mixin) => error.with_note("a mixin is applied after `with`"),
-                Some(ClassKind::Extension) => error.with_note("an extension class has no subclasses"),
+                Some(ClassKind::Extension) => {
+                    error.with_note("an extension class has no subclasses")
+                }
                 _ => error,
             });
         }
@@ -112,7 +123,11 @@ impl Program<'_> {
                     continue;
                 }
                 Some(_) => self.too_deep(id),
-                None => self.error("circular-inheritance", span, format!("`{name}` inherits from itself")),
+                None => self.error(
+                    "circular-inheritance",
+                    span,
+                    format!("`{name}` inherits from itself"),
+                ),
             }
             let class = &mut self.classes[id];
             class.superclass.take_if(|ty| *ty == parent);
@@ -127,7 +142,8 @@ impl Program<'_> {
 
     fn too_deep(&mut self, id: ClassId) {
         let class = &self.classes[id];
-        let message = format!("`{}` inherits through more than {MAX_INHERITANCE} types", class.name);
+        let message =
+            format!("`{}` inherits through more than {MAX_INHERITANCE} types", class.name);
         self.error("inheritance-too-deep", class.span, message);
     }
 
@@ -153,9 +169,11 @@ impl Program<'_> {
         let (Some(on), ClassKind::Extension) = (class.on, class.kind) else { return };
         let (name, span) = (class.name, class.span);
         let inner = self.underlying(on);
-        let viewable = !matches!(self.types.kind(inner), crate::TypeKind::Union(_) | crate::TypeKind::Error);
+        let viewable =
+            !matches!(self.types.kind(inner), crate::TypeKind::Union(_) | crate::TypeKind::Error);
         if !viewable && on != Type::ERROR {
-            let message = format!("the extension `{name}` must be on a class, an array or a primitive");
+            let message =
+                format!("the extension `{name}` must be on a class, an array or a primitive");
             self.error("invalid-heritage", span, message);
             self.classes[id].on = Some(Type::ERROR);
         }

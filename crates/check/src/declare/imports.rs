@@ -31,7 +31,11 @@ fn failed() -> Binding {
 }
 
 impl Program<'_> {
-    pub(super) fn imported_module(&self, module: ModuleId, source: &ast::StringLit) -> Option<ModuleId> {
+    pub(super) fn imported_module(
+        &self,
+        module: ModuleId,
+        source: &ast::StringLit,
+    ) -> Option<ModuleId> {
         self.input.modules[module.index()].imports.get(&source.value).copied()
     }
 
@@ -72,8 +76,11 @@ impl Program<'_> {
             }
             ast::Imported::Names(names) => {
                 for name in names {
-                    let binding = target.map_or_else(failed, |from| self.import_name(from, name.name));
-                    if binding == failed() && self.own_binding(module, name.bound().name) != Binding::default() {
+                    let binding =
+                        target.map_or_else(failed, |from| self.import_name(from, name.name));
+                    if binding == failed()
+                        && self.own_binding(module, name.bound().name) != Binding::default()
+                    {
                         continue;
                     }
                     self.bind(module, name.bound(), binding);
@@ -180,7 +187,8 @@ impl Program<'_> {
     fn merge(&self, found: &mut Binding, new: Binding) -> bool {
         let mut agree = new.ty.is_none_or(|def| *found.ty.get_or_insert(def) == def);
         if let Some(def) = new.value {
-            match found.value.as_ref().map_or(Some(def.clone()), |old| self.merge_values(old, &def)) {
+            match found.value.as_ref().map_or(Some(def.clone()), |old| self.merge_values(old, &def))
+            {
                 Some(merged) => found.value = Some(merged),
                 None => agree = false,
             }
@@ -216,7 +224,8 @@ impl Program<'_> {
         if let Some(target) = binding.target() {
             self.record(name.span, target, None);
         } else if binding.is_empty() {
-            let message = format!("cannot export `{name}`: this module does not declare or import it");
+            let message =
+                format!("cannot export `{name}`: this module does not declare or import it");
             let error = Diagnostic::error("unknown-name", name.span, message);
             self.report(self.help_with_unknown(error, module, name, Vec::new()));
         }
@@ -228,7 +237,8 @@ impl Program<'_> {
         let mut next = 0;
         while let Some(&current) = modules.get(next) {
             let stars = self.scopes[current].stars.iter();
-            let new: Vec<ModuleId> = stars.filter(|star| !modules.contains(star)).copied().collect();
+            let new: Vec<ModuleId> =
+                stars.filter(|star| !modules.contains(star)).copied().collect();
             modules.extend(new);
             next += 1;
         }

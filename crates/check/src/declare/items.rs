@@ -17,7 +17,9 @@ impl<'a> Program<'a> {
     pub(super) fn declare_items(&mut self, module: ModuleId) {
         for item in &self.input.modules[module.index()].syntax.items {
             match &item.kind {
-                ast::ItemKind::Stmt { exported, stmt } => self.declare_item(module, stmt, *exported),
+                ast::ItemKind::Stmt { exported, stmt } => {
+                    self.declare_item(module, stmt, *exported)
+                }
                 ast::ItemKind::ExportNames { names, source } => {
                     self.declare_export_list(module, names, source.as_ref());
                 }
@@ -37,10 +39,15 @@ impl<'a> Program<'a> {
             ast::StmtKind::Variable(variable) => {
                 return self.declare_variable(module, variable, stmt.span, exported);
             }
-            ast::StmtKind::Class(syntax) => (syntax.name, self.declare_class(module, syntax, exported)),
+            ast::StmtKind::Class(syntax) => {
+                (syntax.name, self.declare_class(module, syntax, exported))
+            }
             ast::StmtKind::Enum(syntax) => {
                 let id = self.declare_enum(syntax);
-                (syntax.name, Binding { ty: Some(TypeDef::Enum(id)), value: Some(ValueDef::Enum(id)) })
+                (
+                    syntax.name,
+                    Binding { ty: Some(TypeDef::Enum(id)), value: Some(ValueDef::Enum(id)) },
+                )
             }
             ast::StmtKind::Alias(syntax) => {
                 let id = self.declare_alias(syntax, &TypeScope::of_module(module));
@@ -99,7 +106,8 @@ impl<'a> Program<'a> {
         let mut globals = Vec::new();
         for name in bound_names(&variable.pattern) {
             let is_mutable = variable.mutable;
-            let global = Global { name: name.name, span: name.span, module, is_mutable, initializer };
+            let global =
+                Global { name: name.name, span: name.span, module, is_mutable, initializer };
             let id = self.add_global(global, ready_at);
             self.global_state[id].variable = Some(variable);
             self.define(module, name, Binding::of_value(ValueDef::Global(id)), exported);
@@ -116,7 +124,12 @@ impl<'a> Program<'a> {
     }
 
     /// Initialisers run in the order of their spans.
-    pub(super) fn add_initializer(&mut self, module: ModuleId, span: Span, source: Source<'a>) -> FuncId {
+    pub(super) fn add_initializer(
+        &mut self,
+        module: ModuleId,
+        span: Span,
+        source: Source<'a>,
+    ) -> FuncId {
         let (name, linkage) = ("(top level)".to_owned(), Linkage::Defined);
         let function = Function { name, span, module, class: None, has_receiver: false, linkage };
         let id = self.add_function(function, source);
@@ -124,7 +137,12 @@ impl<'a> Program<'a> {
         id
     }
 
-    fn declare_class(&mut self, module: ModuleId, syntax: &'a ast::Class, exported: bool) -> Binding {
+    fn declare_class(
+        &mut self,
+        module: ModuleId,
+        syntax: &'a ast::Class,
+        exported: bool,
+    ) -> Binding {
         let kind = match syntax.kind {
             ast::ClassKind::Class => ClassKind::Class,
             ast::ClassKind::Interface => ClassKind::Interface,
@@ -133,7 +151,14 @@ impl<'a> Program<'a> {
         };
         let header = TypeScope { this: ThisScope::Header, ..TypeScope::of_module(module) };
         let (params, scope) = self.declare_type_params(&syntax.type_params, &header);
-        let id = self.add_class(syntax.name, kind, syntax.modifiers, syntax.params.as_deref(), params, scope);
+        let id = self.add_class(
+            syntax.name,
+            kind,
+            syntax.modifiers,
+            syntax.params.as_deref(),
+            params,
+            scope,
+        );
         self.class_state[id].syntax = Some(syntax);
         for member in &syntax.members {
             if let ast::MemberKind::Symbol(name) = member.kind {
@@ -172,7 +197,11 @@ impl<'a> Program<'a> {
         let is_case = case_params.is_some();
         let is_final = modifiers.is_final || is_case || kind == ClassKind::Extension;
         let mut bounded = |text: &str, bound| {
-            self.params.push(TypeParam { name: Name::new(text), span: name.span, bound: Some(bound) })
+            self.params.push(TypeParam {
+                name: Name::new(text),
+                span: name.span,
+                bound: Some(bound),
+            })
         };
         let self_type = match kind {
             ClassKind::Interface | ClassKind::Mixin => {
@@ -226,7 +255,9 @@ impl<'a> Program<'a> {
         for variant in lists.flatten() {
             let Some(id) = self.declare_variant(sealed, variant, exported) else { continue };
             self.record(variant.name.span, crate::index::Target::Class(id), None);
-            if self.class_state[id].declared_by.is_none() && self.classes[sealed].variants.contains(&id) {
+            if self.class_state[id].declared_by.is_none()
+                && self.classes[sealed].variants.contains(&id)
+            {
                 self.report(duplicate(variant.name, self.classes[id].span));
             } else {
                 self.classes[sealed].variants.push(id);
@@ -234,7 +265,12 @@ impl<'a> Program<'a> {
         }
     }
 
-    fn declare_variant(&mut self, sealed: ClassId, variant: &'a ast::Variant, exported: bool) -> Option<ClassId> {
+    fn declare_variant(
+        &mut self,
+        sealed: ClassId,
+        variant: &'a ast::Variant,
+        exported: bool,
+    ) -> Option<ClassId> {
         let (module, name) = (self.classes[sealed].module, variant.name);
         match self.scopes[module].types.get(&name.name) {
             Some(&(TypeDef::Class(id), _))
@@ -254,7 +290,14 @@ impl<'a> Program<'a> {
         let params = self.classes[sealed].type_params.clone();
         let scope = self.class_state[sealed].scope.clone();
         let modifiers = ast::Modifiers { is_final: true, ..Default::default() };
-        let id = self.add_class(name, ClassKind::Class, modifiers, variant.params.as_deref(), params, scope);
+        let id = self.add_class(
+            name,
+            ClassKind::Class,
+            modifiers,
+            variant.params.as_deref(),
+            params,
+            scope,
+        );
         self.classes[id].superclass = Some(self.classes[sealed].own_type);
         self.class_state[id].declared_by = Some(sealed);
         let binding = Binding { ty: Some(TypeDef::Class(id)), value: Some(ValueDef::Class(id)) };
@@ -280,7 +323,8 @@ impl<'a> Program<'a> {
         }
         let mut clash = None;
         if let Some(def) = binding.ty {
-            let (old, span) = *self.scopes[module].types.entry(name.name).or_insert((def, name.span));
+            let (old, span) =
+                *self.scopes[module].types.entry(name.name).or_insert((def, name.span));
             clash = (old != def).then_some(span);
         }
         if let Some(def) = binding.value {

@@ -40,7 +40,13 @@ impl<'a> Program<'a> {
         }
     }
 
-    fn draft(&self, class: ClassId, key: MemberKey, span: Span, modifiers: ast::Modifiers) -> Draft {
+    fn draft(
+        &self,
+        class: ClassId,
+        key: MemberKey,
+        span: Span,
+        modifiers: ast::Modifiers,
+    ) -> Draft {
         Draft { id: self.members.next_id(), class, key, span, modifiers }
     }
 
@@ -76,12 +82,17 @@ impl<'a> Program<'a> {
         let mut draft = self.draft(class, key, name.span(), syntax.modifiers);
         if key == MemberKey::Name(Name::new("this")) {
             match &syntax.kind {
-                _ if syntax.modifiers.is_static => return self.report(this_refused(draft.span, "a static member")),
-                ast::MemberKind::Method(_) => return self.report(this_refused(draft.span, "a method")),
+                _ if syntax.modifiers.is_static => {
+                    return self.report(this_refused(draft.span, "a static member"));
+                }
+                ast::MemberKind::Method(_) => {
+                    return self.report(this_refused(draft.span, "a method"));
+                }
                 _ => {}
             }
         }
-        let in_interface = self.classes[class].kind == ClassKind::Interface && !draft.modifiers.is_static;
+        let in_interface =
+            self.classes[class].kind == ClassKind::Interface && !draft.modifiers.is_static;
         let (kind, written) = match &syntax.kind {
             ast::MemberKind::Field(field) if intrinsic.is_some() => {
                 let source = Source::Getter(draft.id, None);
@@ -99,7 +110,11 @@ impl<'a> Program<'a> {
             ast::MemberKind::Method(method) => {
                 let has_body = method.function.body.is_some();
                 draft.modifiers.is_abstract |= in_interface && !has_body;
-                let linkage = intrinsic.unwrap_or(if has_body { Linkage::Defined } else { Linkage::Abstract });
+                let linkage = intrinsic.unwrap_or(if has_body {
+                    Linkage::Defined
+                } else {
+                    Linkage::Abstract
+                });
                 let source = Source::Method(draft.id, &method.function);
                 (MemberKind::Method(self.member_function(draft, linkage, source)), None)
             }
@@ -121,7 +136,8 @@ impl<'a> Program<'a> {
         };
         if !draft.modifiers.is_static {
             let source = syntax.init.as_ref().map(|init| Source::FieldValue(draft.id, init));
-            let initializer = source.map(|source| self.member_function(draft, Linkage::Defined, source));
+            let initializer =
+                source.map(|source| self.member_function(draft, Linkage::Defined, source));
             return MemberKind::Field(Field { mutability, initializer, global: None });
         }
         let module = self.classes[draft.class].module;
@@ -133,7 +149,10 @@ impl<'a> Program<'a> {
         let name = Name::new(&self.qualified(draft.class, draft.key));
         let is_mutable = matches!(mutability, Mutability::Var | Mutability::VarThrough(_));
         let ready_at = if initializer.is_some() { whole.end } else { 0 };
-        let global = self.add_global(Global { name, span: draft.span, module, is_mutable, initializer }, ready_at);
+        let global = self.add_global(
+            Global { name, span: draft.span, module, is_mutable, initializer },
+            ready_at,
+        );
         self.global_state[global].field = Some(draft.id);
         MemberKind::Field(Field { mutability, initializer: None, global: Some(global) })
     }
@@ -143,7 +162,8 @@ impl<'a> Program<'a> {
             let linkage = if part.body.is_some() { Linkage::Defined } else { Linkage::Abstract };
             self.member_function(draft, linkage, source)
         };
-        let getter = syntax.getter.as_ref().map(|part| half(part, Source::Getter(draft.id, Some(part))));
+        let getter =
+            syntax.getter.as_ref().map(|part| half(part, Source::Getter(draft.id, Some(part))));
         let setter = syntax.setter.as_ref().map(|part| half(part, Source::Setter(draft.id, part)));
         MemberKind::Accessor { getter, setter }
     }
@@ -187,7 +207,9 @@ impl<'a> Program<'a> {
     fn member_key(&mut self, class: ClassId, name: &ast::MemberName) -> Option<MemberKey> {
         match name {
             ast::MemberName::Ident(name) => Some(key_of(name.name)),
-            ast::MemberName::Operator(operator, _) => Some(MemberKey::Name(Name::new(operator.as_str()))),
+            ast::MemberName::Operator(operator, _) => {
+                Some(MemberKey::Name(Name::new(operator.as_str())))
+            }
             ast::MemberName::Symbol(path) => {
                 let module = self.classes[class].module;
                 self.resolve_symbol(module, Some(class), &path.segments).map(MemberKey::Symbol)
@@ -204,9 +226,12 @@ impl<'a> Program<'a> {
     ) -> Option<SymbolId> {
         let (&name, prefix) = path.split_last()?;
         let scope = crate::resolve::TypeScope::of_module(module);
-        let owner = if prefix.is_empty() { None } else { Some(self.resolve_type_name(prefix, &scope)?) };
+        let owner =
+            if prefix.is_empty() { None } else { Some(self.resolve_type_name(prefix, &scope)?) };
         let def = match owner {
-            Some(TypeDef::Class(class)) => self.static_symbol(class, name.name).map(ValueDef::Symbol),
+            Some(TypeDef::Class(class)) => {
+                self.static_symbol(class, name.name).map(ValueDef::Symbol)
+            }
             Some(TypeDef::Module(home)) => {
                 self.import_name(home, name).value.map(|def| self.through_aliases(def))
             }
@@ -223,7 +248,11 @@ impl<'a> Program<'a> {
             }
             Some(ValueDef::Error) => {}
             _ => {
-                let error = Diagnostic::error("not-a-symbol", name.span, format!("`{name}` is not a symbol"));
+                let error = Diagnostic::error(
+                    "not-a-symbol",
+                    name.span,
+                    format!("`{name}` is not a symbol"),
+                );
                 self.report(error.with_note(format!("a symbol is declared with `symbol {name};`")));
             }
         }
@@ -240,7 +269,9 @@ impl<'a> Program<'a> {
     /// A member's name as it is written.
     pub fn key_text(&self, key: MemberKey) -> String {
         match key {
-            MemberKey::Name(name) if name.as_str().starts_with(['[', '+', '=']) => format!("operator {name}"),
+            MemberKey::Name(name) if name.as_str().starts_with(['[', '+', '=']) => {
+                format!("operator {name}")
+            }
             MemberKey::Name(name) | MemberKey::Private(name) => name.to_string(),
             MemberKey::Symbol(symbol) => format!(":{}", self.symbols[symbol].name),
         }

@@ -268,7 +268,9 @@ impl Program<'_> {
             target.is_some_and(|&target| self.scopes[target].exports.contains_key(&name))
         };
         let imported = source.syntax.specifiers().find(exports);
-        imported.map(|found| found.value.clone()).or_else(|| (self.input.library_home)(name.as_str()))
+        imported
+            .map(|found| found.value.clone())
+            .or_else(|| (self.input.library_home)(name.as_str()))
     }
 }
 
@@ -276,7 +278,8 @@ impl Program<'_> {
 fn top_of(module: &ast::Module, first: Option<&ast::Item>) -> Span {
     let start = first.map_or(Span::new(module.file, 0, 0), |item| item.span.at_start());
     let is_doc = |comment: &&ast::Comment| {
-        comment.next_token == start.start && ["///", "/**"].iter().any(|m| comment.text.starts_with(m))
+        comment.next_token == start.start
+            && ["///", "/**"].iter().any(|m| comment.text.starts_with(m))
     };
     module.comments.iter().find(is_doc).map_or(start, |comment| comment.span.at_start())
 }

@@ -30,7 +30,15 @@ impl<'a> Program<'a> {
     pub(crate) fn declare_alias(&mut self, syntax: &'a ast::Alias, outer: &TypeScope) -> AliasId {
         let (params, scope) = self.declare_type_params(&syntax.type_params, outer);
         let (body, cycles) = (Lazy::Unknown, FxHashMap::default());
-        self.aliases.push(Alias { syntax, params, scope, body, cycles, waiting: Vec::new(), open: 0 })
+        self.aliases.push(Alias {
+            syntax,
+            params,
+            scope,
+            body,
+            cycles,
+            waiting: Vec::new(),
+            open: 0,
+        })
     }
 
     pub(crate) fn validate_alias(&mut self, alias: AliasId) {
@@ -62,7 +70,13 @@ impl<'a> Program<'a> {
         self.aliases[alias].params.iter().map(|&param| self.types.param(param)).collect()
     }
 
-    pub(super) fn apply_alias(&mut self, alias: AliasId, args: &[Type], span: Span, scope: &TypeScope) -> Type {
+    pub(super) fn apply_alias(
+        &mut self,
+        alias: AliasId,
+        args: &[Type],
+        span: Span,
+        scope: &TypeScope,
+    ) -> Type {
         if self.aliases[alias].syntax.distinct {
             return self.types.intern(TypeKind::Distinct(alias, args.into()));
         }
@@ -142,7 +156,13 @@ impl<'a> Program<'a> {
     fn circular_alias(&mut self, alias: AliasId) {
         let name = self.aliases[alias].syntax.name;
         self.aliases[alias].body = Lazy::Known(Type::ERROR);
-        let error = Diagnostic::error("circular-alias", name.span, format!("`{name}` is defined as itself"));
-        self.report(error.with_note("a type can mention itself only inside a record, tuple, function or type argument"));
+        let error = Diagnostic::error(
+            "circular-alias",
+            name.span,
+            format!("`{name}` is defined as itself"),
+        );
+        self.report(error.with_note(
+            "a type can mention itself only inside a record, tuple, function or type argument",
+        ));
     }
 }

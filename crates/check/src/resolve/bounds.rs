@@ -18,20 +18,42 @@ use crate::types::Substitution;
 pub(crate) enum Deferred {
     Union(Type, Span),
     /// The union that a generic alias became.
-    Substituted { alias: AliasId, ty: Type, span: Span },
-    Bounds { params: Vec<ParamId>, args: Vec<Type>, span: Span, this: ThisScope },
+    Substituted {
+        alias: AliasId,
+        ty: Type,
+        span: Span,
+    },
+    Bounds {
+        params: Vec<ParamId>,
+        args: Vec<Type>,
+        span: Span,
+        this: ThisScope,
+    },
     /// The type of `name?: T`, which is `T | null`.
-    Optional { ty: Type, span: Span, code: &'static str },
+    Optional {
+        ty: Type,
+        span: Span,
+        code: &'static str,
+    },
 }
 
-pub(crate) fn wrong_count(what: &str, span: Span, takes: RangeInclusive<usize>, given: usize) -> Diagnostic {
+pub(crate) fn wrong_count(
+    what: &str,
+    span: Span,
+    takes: RangeInclusive<usize>,
+    given: usize,
+) -> Diagnostic {
     let (least, most) = takes.into_inner();
     let takes = match least {
         _ if most == 0 => "no type arguments".to_owned(),
         _ if least == most => count(most, "type argument"),
         _ => format!("{least} to {most} type arguments"),
     };
-    Diagnostic::error("type-argument-count", span, format!("{what} takes {takes}, but has {given} here"))
+    Diagnostic::error(
+        "type-argument-count",
+        span,
+        format!("{what} takes {takes}, but has {given} here"),
+    )
 }
 
 impl<'a> Program<'a> {
@@ -46,14 +68,17 @@ impl<'a> Program<'a> {
             let name = param.name;
             if name.name == "this" {
                 self.report(this_refused(name.span, "a type parameter"));
-            } else if let Some(earlier) = syntax[..i].iter().find(|other| other.name.name == name.name) {
+            } else if let Some(earlier) =
+                syntax[..i].iter().find(|other| other.name.name == name.name)
+            {
                 self.report(duplicate(name, earlier.name.span));
             }
             let id = self.params.push(TypeParam { name: name.name, span: name.span, bound: None });
             self.record(name.span, Target::TypeParam(id), None);
             // A default sees only the parameters before its own.
             if let Some(syntax) = &param.default {
-                self.defaults.insert(id, ParamDefault { syntax, scope: scope.clone(), ty: Lazy::Unknown });
+                self.defaults
+                    .insert(id, ParamDefault { syntax, scope: scope.clone(), ty: Lazy::Unknown });
             }
             scope.add(name.name, TypeDef::Param(id));
             params.push(id);
@@ -61,7 +86,12 @@ impl<'a> Program<'a> {
         (params, scope)
     }
 
-    pub(crate) fn resolve_bounds(&mut self, syntax: &[ast::TypeParam], params: &[ParamId], scope: &TypeScope) {
+    pub(crate) fn resolve_bounds(
+        &mut self,
+        syntax: &[ast::TypeParam],
+        params: &[ParamId],
+        scope: &TypeScope,
+    ) {
         for (syntax, &param) in syntax.iter().zip(params) {
             let Some(written) = &syntax.bound else { continue };
             let bound = self.resolve_value_type(written, scope);
@@ -79,8 +109,11 @@ impl<'a> Program<'a> {
     }
 
     fn reaches_param(&self, bound: Type, param: ParamId) -> bool {
-        let mut params = self.types.members(bound).into_iter().filter_map(|ty| self.types.as_param(ty));
-        params.any(|other| other == param || self.params[other].bound.is_some_and(|b| self.reaches_param(b, param)))
+        let mut params =
+            self.types.members(bound).into_iter().filter_map(|ty| self.types.as_param(ty));
+        params.any(|other| {
+            other == param || self.params[other].bound.is_some_and(|b| self.reaches_param(b, param))
+        })
     }
 
     pub(crate) fn param_default(&mut self, param: ParamId) -> Option<Type> {
@@ -89,7 +122,11 @@ impl<'a> Program<'a> {
         let ty = match std::mem::replace(&mut default.ty, Lazy::Working) {
             Lazy::Known(ty) => ty,
             Lazy::Working => {
-                self.error("circular-bound", syntax.span, "this default type argument needs itself");
+                self.error(
+                    "circular-bound",
+                    syntax.span,
+                    "this default type argument needs itself",
+                );
                 Type::ERROR
             }
             Lazy::Unknown => {
@@ -109,9 +146,17 @@ impl<'a> Program<'a> {
         mut args: Vec<Type>,
         span: Span,
     ) -> Option<Vec<Type>> {
-        let required = params.iter().rposition(|param| !self.defaults.contains_key(param)).map_or(0, |i| i + 1);
+        let required = params
+            .iter()
+            .rposition(|param| !self.defaults.contains_key(param))
+            .map_or(0, |i| i + 1);
         if !(required..=params.len()).contains(&args.len()) {
-            self.report(wrong_count(&format!("`{name}`"), span, required..=params.len(), args.len()));
+            self.report(wrong_count(
+                &format!("`{name}`"),
+                span,
+                required..=params.len(),
+                args.len(),
+            ));
             return None;
         }
         for &param in &params[args.len()..] {
@@ -138,7 +183,10 @@ impl<'a> Program<'a> {
                 }
                 Deferred::Optional { ty, span, code } => self.illegal_optional(ty, span, code),
                 Deferred::Bounds { params, args, span, this } => {
-                    let args: Vec<Type> = args.iter().map(|&arg| self.place_in(this, arg, Position::Invariant)).collect();
+                    let args: Vec<Type> = args
+                        .iter()
+                        .map(|&arg| self.place_in(this, arg, Position::Invariant))
+                        .collect();
                     let substitution = Substitution::of(&params, &args);
                     params.iter().zip(&args).find_map(|(&param, &arg)| {
                         let bound = self.substitute(self.params[param].bound?, &substitution);
@@ -155,17 +203,28 @@ impl<'a> Program<'a> {
         self.illegal_union(nullable)?;
         let shown = self.display(ty);
         let message = format!("`?` makes this null when it is left out, which `{shown}` cannot be");
-        Some(Diagnostic::error(code, span, message).with_note(format!("give it a default value, or use `Box<{shown}>`")))
+        Some(
+            Diagnostic::error(code, span, message)
+                .with_note(format!("give it a default value, or use `Box<{shown}>`")),
+        )
     }
 
     /// The error for a type argument that does not satisfy its (substituted) bound.
-    pub(crate) fn unmet_bound(&mut self, param: ParamId, arg: Type, bound: Type, span: Span) -> Option<Diagnostic> {
-        let misfit = if self.is_assignable(arg, bound) { Some(self.this_misfit(arg, bound)?) } else { None };
+    pub(crate) fn unmet_bound(
+        &mut self,
+        param: ParamId,
+        arg: Type,
+        bound: Type,
+        span: Span,
+    ) -> Option<Diagnostic> {
+        let misfit =
+            if self.is_assignable(arg, bound) { Some(self.this_misfit(arg, bound)?) } else { None };
         let (name, declared) = (self.params[param].name, self.params[param].span);
         let (shown, bound) = (self.display(arg), self.display(bound));
         let message = format!("`{shown}` does not satisfy the bound `{name} extends {bound}`");
         let code = if misfit.is_some() { "this-bound-not-met" } else { "bound-not-met" };
-        let error = Diagnostic::error(code, span, message).with_label(declared, "the bound is declared here");
+        let error = Diagnostic::error(code, span, message)
+            .with_label(declared, "the bound is declared here");
         let Some(member) = misfit else { return Some(error) };
         let name = self.member_name(member);
         let note = if self.is_interface(arg) {
@@ -173,6 +232,10 @@ impl<'a> Program<'a> {
         } else {
             format!("`{shown}` has no member that fits `{name}` with `{shown}` for `this`")
         };
-        Some(error.with_label(self.members[member].span, "this member mentions `this`").with_note(note))
+        Some(
+            error
+                .with_label(self.members[member].span, "this member mentions `this`")
+                .with_note(note),
+        )
     }
 }

@@ -62,13 +62,16 @@ impl Program<'_> {
     /// Any written type. A `this` in it is the class's marker: see [`Self::place_this`].
     pub(crate) fn resolve_type(&mut self, syntax: &ast::TypeExpr, scope: &TypeScope) -> Type {
         match &syntax.kind {
-            ast::TypeKind::Named { path, args } => self.resolve_named(path, args, syntax.span, scope),
+            ast::TypeKind::Named { path, args } => {
+                self.resolve_named(path, args, syntax.span, scope)
+            }
             ast::TypeKind::Literal(literal) => self.literal_type(literal, syntax.span),
             ast::TypeKind::Paren(inner) => self.resolve_type(inner, scope),
             ast::TypeKind::Record(fields) => self.resolve_record(fields, scope),
             ast::TypeKind::Error => Type::ERROR,
             ast::TypeKind::Union(members) => {
-                let members: Vec<Type> = members.iter().map(|m| self.resolve_type(m, scope)).collect();
+                let members: Vec<Type> =
+                    members.iter().map(|m| self.resolve_type(m, scope)).collect();
                 let ty = self.types.union(&members);
                 self.defer(scope, Deferred::Union(ty, syntax.span));
                 ty
@@ -76,17 +79,29 @@ impl Program<'_> {
             ast::TypeKind::Function { params, result } => {
                 let is_blank = params.first().is_some_and(|param| param.name.name == "this");
                 let state = if is_blank { FunctionState::Blank } else { FunctionState::Frozen };
-                let params: Vec<Type> = params.iter().map(|p| self.resolve_value_type(&p.ty, scope)).collect();
+                let params: Vec<Type> =
+                    params.iter().map(|p| self.resolve_value_type(&p.ty, scope)).collect();
                 let result = self.resolve_type(result, scope);
-                self.types.function_of(FunctionType { required: params.len(), params, result, state })
+                self.types.function_of(FunctionType {
+                    required: params.len(),
+                    params,
+                    result,
+                    state,
+                })
             }
             ast::TypeKind::Tuple { inline, elements } => {
                 let mut element = |syntax: &ast::TypeExpr| match &syntax.kind {
-                    ast::TypeKind::Named { path, .. } if *inline && path.last().name == "_" => Type::HOLE,
+                    ast::TypeKind::Named { path, .. } if *inline && path.last().name == "_" => {
+                        Type::HOLE
+                    }
                     _ => self.resolve_value_type(syntax, scope),
                 };
                 let elements = elements.iter().map(&mut element).collect();
-                self.types.intern(if *inline { TypeKind::Inline(elements) } else { TypeKind::Tuple(elements) })
+                self.types.intern(if *inline {
+                    TypeKind::Inline(elements)
+                } else {
+                    TypeKind::Tuple(elements)
+                })
             }
         }
     }
@@ -110,12 +125,20 @@ impl Program<'_> {
             return Some(Diagnostic::error("misplaced-void", span, message));
         }
         self.types.is_inline(ty).then(|| {
-            Diagnostic::error("misplaced-inline-tuple", span, "an inline tuple is only a result type")
-                .with_note("destructure it, as in `let (a, b) = f();`, or use an ordinary tuple")
+            Diagnostic::error(
+                "misplaced-inline-tuple",
+                span,
+                "an inline tuple is only a result type",
+            )
+            .with_note("destructure it, as in `let (a, b) = f();`, or use an ordinary tuple")
         })
     }
 
-    pub(crate) fn resolve_type_argument(&mut self, syntax: &ast::TypeExpr, scope: &TypeScope) -> Type {
+    pub(crate) fn resolve_type_argument(
+        &mut self,
+        syntax: &ast::TypeExpr,
+        scope: &TypeScope,
+    ) -> Type {
         let ty = self.resolve_type(syntax, scope);
         match self.not_storable(ty, syntax.span).filter(|_| ty != Type::VOID) {
             Some(error) => {
@@ -143,7 +166,10 @@ impl Program<'_> {
         let mut fields = Vec::new();
         for field in syntax {
             let ty = self.resolve_value_type(&field.ty, scope);
-            fields.push((field.name, RecordField { name: field.name.name, ty, optional: field.optional }));
+            fields.push((
+                field.name,
+                RecordField { name: field.name.name, ty, optional: field.optional },
+            ));
         }
         self.record_type(fields)
     }
@@ -156,7 +182,11 @@ impl Program<'_> {
             if name.name == "this" {
                 self.report(this_refused(name.span, "a record field"));
             } else if distinct.last().is_some_and(|last| last.name == field.name) {
-                self.error("duplicate-field", name.span, format!("the record already has a field `{name}`"));
+                self.error(
+                    "duplicate-field",
+                    name.span,
+                    format!("the record already has a field `{name}`"),
+                );
             } else {
                 distinct.push(field);
             }
@@ -164,17 +194,30 @@ impl Program<'_> {
         self.types.intern(TypeKind::Record(distinct.into()))
     }
 
-    fn resolve_named(&mut self, path: &ast::Path, args: &[ast::TypeExpr], span: Span, scope: &TypeScope) -> Type {
+    fn resolve_named(
+        &mut self,
+        path: &ast::Path,
+        args: &[ast::TypeExpr],
+        span: Span,
+        scope: &TypeScope,
+    ) -> Type {
         match path.segments[..] {
-            [name] if name.name == "this" => return self.resolve_this(span, !args.is_empty(), scope),
+            [name] if name.name == "this" => {
+                return self.resolve_this(span, !args.is_empty(), scope);
+            }
             [name] if name.name == "_" => {
-                self.error("misplaced-hole", span, "`_` is a type only as an element of an inline tuple");
+                self.error(
+                    "misplaced-hole",
+                    span,
+                    "`_` is a type only as an element of an inline tuple",
+                );
                 return Type::ERROR;
             }
             _ => {}
         }
         let def = self.resolve_type_name(&path.segments, scope);
-        let args: Vec<Type> = args.iter().map(|arg| self.resolve_type_argument(arg, scope)).collect();
+        let args: Vec<Type> =
+            args.iter().map(|arg| self.resolve_type_argument(arg, scope)).collect();
         def.map_or(Type::ERROR, |def| self.apply_type(def, path.last(), args, span, scope))
     }
 
@@ -189,7 +232,9 @@ impl Program<'_> {
     ) -> Type {
         let params = match def {
             TypeDef::Builtin(Type::ERROR) => return Type::ERROR,
-            TypeDef::Array if args.len() == 1 => return self.types.intern(TypeKind::Array(args[0])),
+            TypeDef::Array if args.len() == 1 => {
+                return self.types.intern(TypeKind::Array(args[0]));
+            }
             TypeDef::Array => {
                 self.report(wrong_count("`array`", span, 1..=1, args.len()));
                 return Type::ERROR;
@@ -202,7 +247,10 @@ impl Program<'_> {
             return Type::ERROR;
         };
         if !params.is_empty() {
-            self.defer(scope, Deferred::Bounds { params, args: args.clone(), span, this: scope.this });
+            self.defer(
+                scope,
+                Deferred::Bounds { params, args: args.clone(), span, this: scope.this },
+            );
         }
         match def {
             TypeDef::Class(class) => self.types.class(class, &args),
@@ -223,7 +271,11 @@ impl Program<'_> {
     }
 
     /// What `Name` or `module.Name` means as a type. Reports one that means nothing.
-    pub(crate) fn resolve_type_name(&mut self, path: &[Ident], scope: &TypeScope) -> Option<TypeDef> {
+    pub(crate) fn resolve_type_name(
+        &mut self,
+        path: &[Ident],
+        scope: &TypeScope,
+    ) -> Option<TypeDef> {
         let (&name, prefix) = path.split_last()?;
         let (def, is_value) = match prefix.last() {
             None => match self.lookup_type(name.name, scope) {
@@ -234,19 +286,30 @@ impl Program<'_> {
                 TypeDef::Module(module) => (self.import_name(module, name).ty, true),
                 TypeDef::Builtin(Type::ERROR) => return None,
                 _ => {
-                    self.error("not-a-module", outer.span, format!("`{outer}` is not an imported module"));
+                    self.error(
+                        "not-a-module",
+                        outer.span,
+                        format!("`{outer}` is not an imported module"),
+                    );
                     return None;
                 }
             },
         };
         match def {
-            Some(def) => def.target().into_iter().for_each(|target| self.record(name.span, target, None)),
-            None if is_value => self.error("not-a-type", name.span, format!("`{name}` is a value, not a type")),
+            Some(def) => {
+                def.target().into_iter().for_each(|target| self.record(name.span, target, None))
+            }
+            None if is_value => {
+                self.error("not-a-type", name.span, format!("`{name}` is a value, not a type"))
+            }
             None => {
-                let error = Diagnostic::error("unknown-type", name.span, format!("unknown type `{name}`"));
+                let error =
+                    Diagnostic::error("unknown-type", name.span, format!("unknown type `{name}`"));
                 let nearby = scope.entries().map(|entry| entry.name).collect();
                 self.report(match name.as_str() {
-                    "number" | "int" | "float" => error.with_note("numbers are `i32`, `u32`, `i64`, `u64`, `f32` or `f64`"),
+                    "number" | "int" | "float" => {
+                        error.with_note("numbers are `i32`, `u32`, `i64`, `u64`, `f32` or `f64`")
+                    }
                     _ => self.help_with_unknown(error, scope.module, name, nearby),
                 });
             }

@@ -14,7 +14,8 @@ use crate::types::{RecordField, Substitution};
 
 impl Signature {
     pub(crate) fn simple(params: &[(&str, Type)], result: Type) -> Signature {
-        let params: Vec<_> = params.iter().map(|&(name, ty)| Parameter { name: Name::new(name), ty }).collect();
+        let params: Vec<_> =
+            params.iter().map(|&(name, ty)| Parameter { name: Name::new(name), ty }).collect();
         Signature { type_params: Vec::new(), required: params.len(), params, result, guard: None }
     }
 }
@@ -28,9 +29,12 @@ impl<'a> Program<'a> {
         }
         if let Lazy::Working = state.body {
             let declared = &self.functions[function];
-            let message = format!("`{}` needs a result type: inferring it depends on itself", declared.name);
+            let message =
+                format!("`{}` needs a result type: inferring it depends on itself", declared.name);
             let error = Diagnostic::error("recursive-inference", declared.span, message);
-            self.report(error.with_note("write it after the parameters, as in `(n: i32): i32 => ...`"));
+            self.report(
+                error.with_note("write it after the parameters, as in `(n: i32): i32 => ...`"),
+            );
             return head;
         }
         self.body(function);
@@ -92,7 +96,9 @@ impl<'a> Program<'a> {
             }
             Source::Constructor(syntax) => return self.constructor_signature(function, syntax),
             Source::Getter(member, _) => Signature::simple(&[], self.property_type(member)),
-            Source::Setter(member, _) => Signature::simple(&[("value", self.setter_type(member))], Type::VOID),
+            Source::Setter(member, _) => {
+                Signature::simple(&[("value", self.setter_type(member))], Type::VOID)
+            }
             Source::FieldValue(member, _) if self.member_state[member].written.is_none() => {
                 self.function_state[function].infers_result = true;
                 Signature::simple(&[], Type::ERROR)
@@ -101,7 +107,10 @@ impl<'a> Program<'a> {
             Source::CaseEquals => Signature::simple(&[("other", Type::ANYREF)], Type::BOOLEAN),
             Source::CaseHash => Signature::simple(&[], Type::I32),
             Source::Forward(global) => return self.forwarded_signature(global),
-            Source::Static(..) | Source::Variable(..) | Source::Statement(_) | Source::ImplicitConstructor => {
+            Source::Static(..)
+            | Source::Variable(..)
+            | Source::Statement(_)
+            | Source::ImplicitConstructor => {
                 return Signature::simple(&[], Type::VOID);
             }
         };
@@ -115,13 +124,20 @@ impl<'a> Program<'a> {
 
     fn forwarded_signature(&mut self, global: GlobalId) -> Signature {
         let ty = self.global_type(global);
-        let Some(function) = self.types.as_function(ty) else { return Signature::simple(&[], Type::ERROR) };
+        let Some(function) = self.types.as_function(ty) else {
+            return Signature::simple(&[], Type::ERROR);
+        };
         let params: Vec<_> = function.params.iter().map(|&ty| ("value", ty)).collect();
         Signature::simple(&params, function.result)
     }
 
     /// The type parameters of its class that a static member mentions, and so is generic over.
-    fn class_params_used(&mut self, class: ClassId, function: FuncId, signature: &Signature) -> Vec<ParamId> {
+    fn class_params_used(
+        &mut self,
+        class: ClassId,
+        function: FuncId,
+        signature: &Signature,
+    ) -> Vec<ParamId> {
         let mut params = self.classes[class].type_params.clone();
         if params.is_empty() {
             return params;
@@ -129,16 +145,24 @@ impl<'a> Program<'a> {
         let mut types = [signature.param_types(), vec![signature.result]].concat();
         types.extend(signature.type_params.iter().filter_map(|&param| self.params[param].bound));
         let in_body = crate::body::type_names(&self.function_state[function].source);
-        let own: Vec<Name> = signature.type_params.iter().map(|&param| self.params[param].name).collect();
+        let own: Vec<Name> =
+            signature.type_params.iter().map(|&param| self.params[param].name).collect();
         params.retain(|&param| {
             let name = self.params[param].name;
-            types.iter().any(|&ty| self.mentions(ty, param)) || (in_body.contains(&name) && !own.contains(&name))
+            types.iter().any(|&ty| self.mentions(ty, param))
+                || (in_body.contains(&name) && !own.contains(&name))
         });
         params
     }
 
-    fn written_signature(&mut self, function: FuncId, syntax: &'a ast::Function, missing: Type) -> (Signature, ThisUse) {
-        let (type_params, scope) = self.declare_type_params(&syntax.type_params, &self.function_scope(function));
+    fn written_signature(
+        &mut self,
+        function: FuncId,
+        syntax: &'a ast::Function,
+        missing: Type,
+    ) -> (Signature, ThisUse) {
+        let (type_params, scope) =
+            self.declare_type_params(&syntax.type_params, &self.function_scope(function));
         self.resolve_bounds(&syntax.type_params, &type_params, &scope);
         self.function_state[function].scope = Some(scope.clone());
         let mut found = ThisUse::default();
@@ -152,14 +176,18 @@ impl<'a> Program<'a> {
                 self.report(untyped_param(param));
                 Type::ERROR
             });
-            params.push(Parameter { name: param_name(param), ty: place(self, ty, Position::Input) });
+            params
+                .push(Parameter { name: param_name(param), ty: place(self, ty, Position::Input) });
         }
         let required = required_count(&syntax.params);
-        let mut signature = Signature { type_params, params, required, result: missing, guard: None };
+        let mut signature =
+            Signature { type_params, params, required, result: missing, guard: None };
         if let Some(written) = &syntax.result {
             let ty = self.resolve_type(written, &scope);
             if syntax.this_is {
-                signature.guard = self.guard_type(written.span, &scope).then(|| place(self, ty, Position::Invariant));
+                signature.guard = self
+                    .guard_type(written.span, &scope)
+                    .then(|| place(self, ty, Position::Invariant));
                 signature.result = Type::BOOLEAN;
             } else {
                 signature.result = place(self, ty, Position::Output);
@@ -182,14 +210,27 @@ impl<'a> Program<'a> {
     }
 
     /// The type of a parameter as far as it is written, with `| null` if it has `?`.
-    pub(crate) fn written_param_type(&mut self, param: &ast::Param, scope: &TypeScope) -> Option<Type> {
+    pub(crate) fn written_param_type(
+        &mut self,
+        param: &ast::Param,
+        scope: &TypeScope,
+    ) -> Option<Type> {
         let ty = match (&param.ty, &param.binder) {
             (Some(written), _) => self.resolve_value_type(written, scope),
-            (None, ast::Binder::Record(fields, _)) if fields.iter().all(|field| field.ty.is_some()) => {
+            (None, ast::Binder::Record(fields, _))
+                if fields.iter().all(|field| field.ty.is_some()) =>
+            {
                 let mut typed = Vec::new();
                 for field in fields {
                     let ty = self.resolve_value_type(field.ty.as_ref()?, scope);
-                    typed.push((field.name, RecordField { name: field.name.name, ty, optional: field.default.is_some() }));
+                    typed.push((
+                        field.name,
+                        RecordField {
+                            name: field.name.name,
+                            ty,
+                            optional: field.default.is_some(),
+                        },
+                    ));
                 }
                 self.record_type(typed)
             }
@@ -198,11 +239,19 @@ impl<'a> Program<'a> {
         Some(self.optional_param_type(param, ty, scope))
     }
 
-    pub(crate) fn optional_param_type(&mut self, param: &ast::Param, ty: Type, scope: &TypeScope) -> Type {
+    pub(crate) fn optional_param_type(
+        &mut self,
+        param: &ast::Param,
+        ty: Type,
+        scope: &TypeScope,
+    ) -> Type {
         if !param.optional || param.default.is_some() {
             return ty;
         }
-        self.defer(scope, Deferred::Optional { ty, span: param.span, code: "optional-primitive-parameter" });
+        self.defer(
+            scope,
+            Deferred::Optional { ty, span: param.span, code: "optional-primitive-parameter" },
+        );
         self.types.nullable(ty)
     }
 
@@ -211,7 +260,8 @@ impl<'a> Program<'a> {
         let (a, b) = (self.head(a), self.head(b));
         let args: Vec<Type> = a.type_params.iter().map(|&param| self.types.param(param)).collect();
         let renaming = Substitution::of(&b.type_params, &args);
-        let renamed: Vec<Type> = b.params.iter().map(|param| self.substitute(param.ty, &renaming)).collect();
+        let renamed: Vec<Type> =
+            b.params.iter().map(|param| self.substitute(param.ty, &renaming)).collect();
         a.type_params.len() == b.type_params.len()
             && !renamed.iter().chain(&a.param_types()).any(|&ty| self.types.has_error(ty))
             && self.are_same(&a.param_types(), &renamed)
@@ -241,7 +291,10 @@ impl<'a> Program<'a> {
         let Some(function) = initializer else { return };
         if let Lazy::Working = self.function_state[function].body {
             let message = format!("the type of `{name}` depends on itself");
-            self.report(Diagnostic::error("circular-type", span, message).with_note("give it a type annotation"));
+            self.report(
+                Diagnostic::error("circular-type", span, message)
+                    .with_note("give it a type annotation"),
+            );
         } else {
             self.body(function);
         }
@@ -253,12 +306,19 @@ impl<'a> Program<'a> {
             return ty;
         }
         let declared = &self.members[member];
-        if let (None, MemberKind::Field(field)) = (self.member_state[member].written, declared.kind) {
-            let initializer = field.initializer.or(field.global.and_then(|id| self.globals[id].initializer));
+        if let (None, MemberKind::Field(field)) = (self.member_state[member].written, declared.kind)
+        {
+            let initializer =
+                field.initializer.or(field.global.and_then(|id| self.globals[id].initializer));
             self.infer_from(initializer, &self.member_name(member), declared.span);
-            return if let Lazy::Known(ty) = self.member_state[member].ty { ty } else { Type::ERROR };
+            return if let Lazy::Known(ty) = self.member_state[member].ty {
+                ty
+            } else {
+                Type::ERROR
+            };
         }
-        let is_demand = declared.is_abstract || self.classes[declared.class].kind == ClassKind::Interface;
+        let is_demand =
+            declared.is_abstract || self.classes[declared.class].kind == ClassKind::Interface;
         let position = match declared.kind {
             MemberKind::Field(Field { mutability: Mutability::Var, .. }) => Position::Invariant,
             MemberKind::Field(_) if !is_demand => Position::Invariant,
@@ -274,7 +334,9 @@ impl<'a> Program<'a> {
     pub(crate) fn setter_type(&mut self, member: MemberId) -> Type {
         let ty = self.property_type(member);
         match self.members[member].kind {
-            MemberKind::Accessor { getter: Some(_), .. } if self.member_state[member].this_use.output => {
+            MemberKind::Accessor { getter: Some(_), .. }
+                if self.member_state[member].this_use.output =>
+            {
                 let before = self.member_state[member].this_use;
                 let ty = self.written_property_type(member, Position::Input);
                 self.member_state[member].this_use = before;
@@ -287,14 +349,18 @@ impl<'a> Program<'a> {
     fn written_property_type(&mut self, member: MemberId, position: Position) -> Type {
         let (declared, state) = (&self.members[member], &self.member_state[member]);
         let Some(written) = state.written else { return Type::ERROR };
-        let (class, is_optional, is_case_param) = (declared.class, state.is_optional, state.is_case_param);
+        let (class, is_optional, is_case_param) =
+            (declared.class, state.is_optional, state.is_case_param);
         let scope = self.member_scope(class, declared.is_static);
         let ty = self.resolve_value_type(written, &scope);
         let mut found = ThisUse::default();
         let ty = self.place_this(class, ty, position, &mut found);
         self.member_state[member].this_use = found;
         if is_optional && !is_case_param {
-            self.defer(&scope, Deferred::Optional { ty, span: written.span, code: "optional-primitive-field" });
+            self.defer(
+                &scope,
+                Deferred::Optional { ty, span: written.span, code: "optional-primitive-field" },
+            );
         }
         if is_optional { self.types.nullable(ty) } else { ty }
     }
@@ -311,7 +377,10 @@ impl<'a> Program<'a> {
 }
 
 pub(crate) fn required_count(params: &[ast::Param]) -> usize {
-    params.iter().rposition(|param| !param.optional && param.default.is_none()).map_or(0, |last| last + 1)
+    params
+        .iter()
+        .rposition(|param| !param.optional && param.default.is_none())
+        .map_or(0, |last| last + 1)
 }
 
 pub(crate) fn param_name(param: &ast::Param) -> Name {
@@ -323,10 +392,18 @@ pub(crate) fn param_name(param: &ast::Param) -> Name {
 
 pub(crate) fn untyped_param(param: &ast::Param) -> Diagnostic {
     let name = param_name(param);
-    Diagnostic::error("untyped-parameter", param.span, format!("the parameter `{name}` needs a type"))
-        .with_note("nothing here says what kind of function is expected")
+    Diagnostic::error(
+        "untyped-parameter",
+        param.span,
+        format!("the parameter `{name}` needs a type"),
+    )
+    .with_note("nothing here says what kind of function is expected")
 }
 
 pub(crate) fn misplaced_guard(span: Span) -> Diagnostic {
-    Diagnostic::error("misplaced-guard", span, "only an instance method can have the result `this is T`")
+    Diagnostic::error(
+        "misplaced-guard",
+        span,
+        "only an instance method can have the result `this is T`",
+    )
 }

@@ -63,13 +63,21 @@ impl Program<'_> {
 
     pub(crate) fn place_in(&mut self, scope: ThisScope, ty: Type, position: Position) -> Type {
         match scope {
-            ThisScope::Member(class) => self.place_this(class, ty, position, &mut ThisUse::default()),
+            ThisScope::Member(class) => {
+                self.place_this(class, ty, position, &mut ThisUse::default())
+            }
             _ => ty,
         }
     }
 
     /// Replaces each `this` by the class's output or input type, as its position demands.
-    pub(crate) fn place_this(&mut self, class: ClassId, ty: Type, position: Position, found: &mut ThisUse) -> Type {
+    pub(crate) fn place_this(
+        &mut self,
+        class: ClassId,
+        ty: Type,
+        position: Position,
+        found: &mut ThisUse,
+    ) -> Type {
         let marker = self.class_state[class].this_marker;
         if !self.mentions(ty, marker) {
             return ty;
@@ -81,15 +89,26 @@ impl Program<'_> {
                 self.classes[class].this_type
             }
             (TypeKind::Function(function), Position::Output | Position::Input) if is_plain => {
-                let flipped = if position == Position::Output { Position::Input } else { Position::Output };
-                let params = function.params.iter().map(|&p| self.place_this(class, p, flipped, found)).collect();
+                let flipped =
+                    if position == Position::Output { Position::Input } else { Position::Output };
+                let params = function
+                    .params
+                    .iter()
+                    .map(|&p| self.place_this(class, p, flipped, found))
+                    .collect();
                 let result = self.place_this(class, function.result, position, found);
                 self.types.function_of(FunctionType { params, result, ..(*function).clone() })
             }
             (
-                TypeKind::Function(_) | TypeKind::Union(_) | TypeKind::Record(_) | TypeKind::Tuple(_) | TypeKind::Inline(_),
+                TypeKind::Function(_)
+                | TypeKind::Union(_)
+                | TypeKind::Record(_)
+                | TypeKind::Tuple(_)
+                | TypeKind::Inline(_),
                 Position::Output | Position::Input | Position::Local,
-            ) if is_plain => self.map_parts(ty, |program, part| program.place_this(class, part, position, found)),
+            ) if is_plain => {
+                self.map_parts(ty, |program, part| program.place_this(class, part, position, found))
+            }
             _ => {
                 found.input = true;
                 self.substitute(ty, &Substitution(vec![(marker, self.classes[class].self_type)]))
@@ -98,17 +117,30 @@ impl Program<'_> {
     }
 
     /// Refuses `map<U>(f: (item: T) => U): this`, which would have to change the type arguments.
-    pub(super) fn refuse_changing_this(&mut self, class: ClassId, signature: &Signature, span: Span) {
+    pub(super) fn refuse_changing_this(
+        &mut self,
+        class: ClassId,
+        signature: &Signature,
+        span: Span,
+    ) {
         if self.classes[class].type_params.is_empty() {
             return;
         }
         let mut params = signature.type_params.iter().copied();
-        let Some(param) = params.find(|&param| self.is_only_callback_result(param, signature)) else { return };
+        let Some(param) = params.find(|&param| self.is_only_callback_result(param, signature))
+        else {
+            return;
+        };
         let (name, class) = (self.params[param].name, self.classes[class].name);
         let message = format!("this method cannot return `this`: it would have to hold `{name}`s");
-        let note = format!("`this` keeps the receiver's type arguments; return `{class}<{name}>` instead");
+        let note =
+            format!("`this` keeps the receiver's type arguments; return `{class}<{name}>` instead");
         let error = Diagnostic::error("this-type-would-change", span, message);
-        self.report(error.with_label(self.params[param].span, "only a callback gives this type").with_note(note));
+        self.report(
+            error
+                .with_label(self.params[param].span, "only a callback gives this type")
+                .with_note(note),
+        );
     }
 
     fn is_only_callback_result(&mut self, param: ParamId, signature: &Signature) -> bool {
@@ -125,6 +157,8 @@ impl Program<'_> {
                 _ => elsewhere.push(ty),
             }
         }
-        is_result && self.params[param].bound.is_none() && !elsewhere.iter().any(|&ty| self.mentions(ty, param))
+        is_result
+            && self.params[param].bound.is_none()
+            && !elsewhere.iter().any(|&ty| self.mentions(ty, param))
     }
 }
