@@ -7,8 +7,9 @@ use zenac_ir::{self as ir, Expr, Op, Site, TrapCause};
 
 use crate::calls::Callable;
 use crate::forms::Form;
-use crate::frame::{Value, after};
+use crate::frame::{Value, after, then};
 use crate::lowering::Lowering;
+use crate::optionals::split_parts;
 
 impl Lowering<'_, '_> {
     pub fn lower(&mut self, node: &tree::Expr) -> Value {
@@ -210,11 +211,12 @@ pub fn boolean(expr: Expr) -> Value {
 }
 
 /// Accepts a value of any type.
-pub fn is_null(expr: Expr) -> Expr {
+pub fn is_null(mut expr: Expr) -> Expr {
     match expr.ty {
-        ir::Type::NULL => crate::frame::then(expr, Expr::bool(true)),
+        _ if split_parts(&expr).is_some() => Expr::negate(expr.args[0].take()),
+        ir::Type::NULL => then(expr, Expr::bool(true)),
         ty if ty.is_nullable() => Expr::null_test(expr),
-        _ => crate::frame::then(expr, Expr::bool(false)),
+        _ => then(expr, Expr::bool(false)),
     }
 }
 

@@ -26,6 +26,7 @@ mod layout;
 mod lowering;
 mod numbers;
 mod objects;
+mod optionals;
 mod signatures;
 mod text;
 mod variables;

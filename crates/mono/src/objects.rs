@@ -10,6 +10,7 @@ use crate::frame::{Value, then};
 use crate::helpers::Helper;
 use crate::instances::Place;
 use crate::lowering::Lowering;
+use crate::optionals::split_parts;
 
 impl Lowering<'_, '_> {
     /// The function that allocates an object and runs a constructor on it.
@@ -43,9 +44,19 @@ impl Lowering<'_, '_> {
     }
 
     /// Traps unless the reference is a box of exactly this primitive.
-    pub fn unbox(&mut self, primitive: Primitive, reference: Expr) -> Expr {
+    pub fn unbox(&mut self, primitive: Primitive, mut reference: Expr) -> Expr {
         let class = self.box_type(primitive);
         let slot = self.class_slots(class)[0];
+        if reference.ty.def() == Some(slot.class) {
+            if reference.op == Op::New(slot.class) {
+                return reference.args.swap_remove(reference.args.len() - 1);
+            }
+            if split_parts(&reference).is_some() {
+                let number = self.unbox(primitive, reference.args[1].take());
+                let (repr, absent) = (number.ty, Expr::trap(ir::TrapCause::FailedCast));
+                return Expr::if_else(reference.args[0].take(), number, absent, repr);
+            }
+        }
         let object = self.checked_cast(reference, ir::Type::non_null(slot.class));
         self.load(slot, object).expr
     }

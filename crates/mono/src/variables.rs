@@ -3,8 +3,10 @@
 use zenac_check::{LocalId, Type, tree};
 use zenac_ir::{self as ir, Expr, Op};
 
+use crate::forms::Form;
 use crate::frame::{Value, discard};
 use crate::lowering::Lowering;
+use crate::optionals::{ends_in_allocation, split_parts};
 
 #[derive(Clone)]
 pub struct Variable {
@@ -56,6 +58,14 @@ impl Lowering<'_, '_> {
 
     pub fn lower_let(&mut self, local: LocalId, value: &tree::Expr) -> Expr {
         let value = self.lower(value);
+        if let Form::Optional(primitive) = self.form(value.ty)
+            && ends_in_allocation(&value.expr)
+            && !self.source().body.locals[local].is_assigned
+            && !self.frame.variables.contains_key(&local)
+        {
+            let storage = self.split_storage(primitive);
+            self.frame.variables.insert(local, Variable { ty: value.ty, storage, cell: None });
+        }
         self.bind(local, value)
     }
 
@@ -87,7 +97,12 @@ impl Lowering<'_, '_> {
     pub fn bind(&mut self, local: LocalId, value: Value) -> Expr {
         let Variable { ty, storage, cell } = self.variable(local);
         let value = self.convert(value, ty);
-        overwrite(&storage, in_cell(cell, value))
+        match self.form(ty) {
+            Form::Optional(it) if split_parts(&storage).is_some() => {
+                self.set_split(&storage, it, value)
+            }
+            _ => overwrite(&storage, in_cell(cell, value)),
+        }
     }
 
     /// Like `bind`, but a variable that never changes simply stands for the IR local it comes in.
