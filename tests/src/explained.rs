@@ -8,11 +8,11 @@ use crate::Verdict;
 use crate::discover::{files, read};
 
 pub fn check_codes_are_explained() -> Verdict {
-    let sources: String = files("crates", ".rs").iter().map(|path| read(path)).collect();
-    let reported = Regex::new(r#"(?:error|warning)\(\s*"([a-z0-9]+(?:-[a-z0-9]+)+)","#)
-        .expect("a valid pattern");
-    let mut unexplained: BTreeSet<_> =
-        reported.captures_iter(&sources).map(|call| call[1].to_owned()).collect();
+    let text_of = |folder| files(folder, ".rs").iter().map(|path| read(path)).collect::<String>();
+    let sources = text_of("crates");
+    let mut unexplained = codes_in(&sources, r"(?:error|warning)\(\s*");
+    // The checker often chooses a code before the call, and has no other use for such strings.
+    unexplained.extend(codes_in(&text_of("crates/check"), ""));
     let mut problems = Vec::new();
     for page in files("docs/errors", ".md") {
         for (code, text) in
@@ -41,4 +41,11 @@ fn has_both_examples(code: &str, section: &str) -> bool {
         let is_marked = !wrong.contains("```zena") || wrong.contains(&format!(": {code}\n"));
         is_marked && wrong.contains("```") && right.contains("```") && !right.contains("// @error")
     })
+}
+
+/// The kebab-case string literals that follow the pattern `before`.
+fn codes_in(sources: &str, before: &str) -> BTreeSet<String> {
+    let code =
+        Regex::new(&format!(r#"{before}"([a-z0-9]+(?:-[a-z0-9]+)+)""#)).expect("a valid pattern");
+    code.captures_iter(sources).map(|found| found[1].to_owned()).collect()
 }

@@ -4,7 +4,14 @@ use crate::output;
 use crate::status::{Outcome, Stop};
 
 /// Each code has a section headed `## code`.
-const PAGES: [&str; 1] = [include_str!("../../../docs/errors/syntax.md")];
+const PAGES: [&str; 6] = [
+    include_str!("../../../docs/errors/syntax.md"),
+    include_str!("../../../docs/errors/names.md"),
+    include_str!("../../../docs/errors/types.md"),
+    include_str!("../../../docs/errors/expressions.md"),
+    include_str!("../../../docs/errors/classes.md"),
+    include_str!("../../../docs/errors/this.md"),
+];
 
 pub fn explain(code: Option<&str>) -> Outcome {
     let Some(code) = code else { return output::print(index()) };
