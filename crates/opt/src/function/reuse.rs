@@ -166,7 +166,8 @@ impl Numbering<'_> {
             Op::Get(local) => return self.locals[local],
             Op::FieldGet(class, field) => (self.state_of(class, field), true),
             Op::ArrayGet(array) => (self.state_of(array, 0), true),
-            Op::ArrayLen | Op::Refine => (0, true),
+            Op::ArrayLen => (0, true),
+            Op::Refine => (0, expr.ty.heap() != expr.args[0].ty.heap()),
             Op::Const(constant) => {
                 (0, self.for_size && matches!(constant, Constant::F64(_) | Constant::F32(_)))
             }
