@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use wasmtime::{Collector, Config, Engine, ResourceLimiter, Result};
+use wasmtime::{Collector, Config, Engine, OptLevel, ResourceLimiter, Result};
 
 use crate::RunOptions;
 
@@ -38,6 +38,11 @@ pub fn new(options: &RunOptions) -> Result<Engine> {
         // These pay off over many instances, or under a native debugger; here they only slow the start.
         .memory_init_cow(false)
         .native_unwind_info(cfg!(windows));
+    #[cfg(target_os = "linux")]
+    config.with_host_memory(std::sync::Arc::new(crate::pages::HugePages));
+    if options.quick_start {
+        config.cranelift_opt_level(OptLevel::None).parallel_compilation(false);
+    }
     Engine::new(&config)
 }
 

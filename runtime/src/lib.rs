@@ -6,6 +6,8 @@ mod console;
 mod engine;
 mod failure;
 mod hooks;
+#[cfg(target_os = "linux")]
+mod pages;
 mod session;
 mod sites;
 mod start;
@@ -40,6 +42,8 @@ pub struct RunOptions {
     pub timeout: Option<Duration>,
     /// Whether the export's result is written to standard output.
     pub print_result: bool,
+    /// Compile without optimising and on one thread, for many tiny programs.
+    pub quick_start: bool,
     pub io: Io,
 }
 
