@@ -2,10 +2,12 @@
 
 mod build;
 mod check;
+mod failures;
 mod files;
 mod library;
 mod modules;
 mod run;
+mod sandbox;
 mod start;
 mod test;
 
