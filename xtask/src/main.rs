@@ -1,6 +1,7 @@
 //! The project's chores, run as `cargo xtask COMMAND`. Each command is one module.
 
 mod bench;
+mod js;
 mod node;
 mod reference;
 mod shell;
@@ -21,6 +22,8 @@ enum Task {
     Bench(bench::Options),
     /// Print the path of a Node.js that runs zenac's output, installing it if need be.
     Node,
+    /// Lint the JavaScript, and test the host interface and the bindings in Node.js and Chromium.
+    Js,
     /// Run the test corpus on V8.
     V8 {
         /// Run only the cases whose name contains this.
@@ -36,6 +39,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(options) => bench::run(&options),
         Task::Node => node::path().map(|path| println!("{}", path.display())),
+        Task::Js => js::run(),
         Task::V8 { filter } => v8::run(&filter.unwrap_or_default()),
         Task::Reference(options) => reference::run(&options),
         Task::Vscode => vscode::run(),

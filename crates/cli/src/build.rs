@@ -58,6 +58,13 @@ fn options(args: &BuildArgs, path: Option<&Path>) -> Outcome<Options> {
                 "--bindings writes three files, so -o must name a file".to_owned(),
             ));
         }
+        if path.and_then(Path::extension).is_some_and(|it| it == "js" || it == "ts") {
+            return Err(Stop::Usage(
+                "with --bindings, -o names the .wasm file, and the JavaScript goes beside it"
+                    .to_owned(),
+            ));
+        }
+        options.bindings = name.map(|name| name.into_owned());
         options.target = Target::Host;
     }
     Ok(options)
@@ -76,5 +83,10 @@ fn refuse_to_overwrite_source(path: &Path, project: &Project) -> Outcome {
 /// The files that go beside a module.
 fn companions(module: &Path, compiled: Output) -> Vec<(PathBuf, Vec<u8>)> {
     let map = compiled.source_map.filter(|_| module.is_file() || !module.exists());
-    map.map(|map| (module.with_added_extension("map"), map.into_bytes())).into_iter().collect()
+    let mut files = Vec::from_iter(map.map(|map| (module.with_added_extension("map"), map)));
+    if let Some(bindings) = compiled.bindings {
+        files.push((module.with_extension("js"), bindings.script));
+        files.push((module.with_extension("d.ts"), bindings.declarations));
+    }
+    files.into_iter().map(|(path, text)| (path, text.into_bytes())).collect()
 }

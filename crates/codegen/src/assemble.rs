@@ -57,7 +57,7 @@ pub fn module(
     add(&mut module, &tags);
     add(&mut module, &global_section);
     add(&mut module, &export_section(&encoder));
-    if let Some(start) = program.start {
+    if let Some(start) = program.start.filter(|_| !program.options.export_start) {
         module.section(&StartSection { function_index: encoder.functions[start] });
     }
     let mut segments = DataSection::new();
@@ -225,6 +225,9 @@ fn export_section(encoder: &Encoder) -> ExportSection {
                 section.export(&export.name, ExportKind::Global, encoder.globals[id])
             }
         };
+    }
+    if let Some(start) = program.start.filter(|_| program.options.export_start) {
+        section.export("$zenac.start", ExportKind::Func, encoder.functions[start]);
     }
     if program.has_memory() {
         section.export("memory", ExportKind::Memory, 0);

@@ -31,6 +31,8 @@ pub struct Options {
     pub runner: bool,
     /// `-Os`: takes the shorter form where a longer one is faster.
     pub favor_size: bool,
+    /// Exports the start function as `$zenac.start`, for the host to call once it has the other exports.
+    pub export_start: bool,
     /// Where a debugger finds the source map, relative to the module.
     pub source_map_url: Option<String>,
 }

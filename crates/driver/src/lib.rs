@@ -24,7 +24,7 @@ use std::path::Path;
 pub use decode::{Undecodable, decode};
 pub use files::{ReadError, find_files, read_file};
 pub use library::target_name;
-pub use pipeline::{Compilation, Error, Options, Output};
+pub use pipeline::{Bindings, Compilation, Error, Options, Output};
 pub use project::{LoadedModule, Project};
 pub use stack::with_big_stack;
 pub use suite::TestKind;

@@ -52,7 +52,14 @@ pub fn load(
     let Loader { modules, diagnostics, consulted, .. } = loader;
     let mut timings = Timings::default();
     timings.add("parse", start.elapsed());
-    Ok(Project { sources: workspace.sources.clone(), modules, diagnostics, consulted, timings })
+    Ok(Project {
+        sources: workspace.sources.clone(),
+        modules,
+        diagnostics,
+        consulted,
+        timings,
+        interface: Default::default(),
+    })
 }
 
 struct Loader<'w> {

@@ -18,6 +18,8 @@ pub struct Options {
     pub runner: Option<String>,
     /// Where a debugger finds the source map, relative to the module.
     pub source_map_url: Option<String>,
+    /// Also give JavaScript bindings, which load the module from the file of this name.
+    pub bindings: Option<String>,
     /// Also give the optimised IR as text.
     pub print_ir: bool,
 }
@@ -31,6 +33,7 @@ impl Default for Options {
             locations: false,
             runner: None,
             source_map_url: None,
+            bindings: None,
             print_ir: false,
         }
     }
@@ -48,6 +51,14 @@ pub struct Output {
     pub wasm: Vec<u8>,
     pub source_map: Option<String>,
     pub ir: Option<String>,
+    pub bindings: Option<Bindings>,
+}
+
+pub struct Bindings {
+    /// An ES module.
+    pub script: String,
+    /// Its TypeScript declarations.
+    pub declarations: String,
 }
 
 #[derive(Clone, Debug)]
@@ -85,11 +96,17 @@ impl Project {
             target: options.target,
             locations: options.locations,
             runner: options.runner.clone(),
-            describe_errors: options.runner.is_some() || options.debug,
+            describe_errors: options.runner.is_some()
+                || options.debug
+                || options.bindings.is_some(),
+            bindings: options.bindings.is_some(),
         };
-        let module = self.with_program(|program, timings| {
-            timings.time("lower", || zenac_mono::lower(program, &sources, &lowering))
-        })?;
+        let zenac_mono::Lowered { module, interface, warnings } =
+            self.with_program(|program, timings| {
+                timings.time("lower", || zenac_mono::lower(program, &sources, &lowering))
+            })?;
+        self.diagnostics.extend(warnings);
+        self.interface = interface;
         if cfg!(debug_assertions) {
             zenac_ir::verify(&module)
                 .map_err(|problem| Error::Bug(format!("invalid IR: {problem}")))?;
@@ -104,6 +121,7 @@ impl Project {
         let emission = zenac_codegen::Options {
             debug: options.debug,
             runner: options.runner.is_some(),
+            export_start: options.bindings.is_some(),
             favor_size: options.level == Level::Size,
             source_map_url: options.source_map_url.clone(),
         };
@@ -112,6 +130,10 @@ impl Project {
                 wasm,
                 source_map,
                 ir: options.print_ir.then(|| zenac_ir::print(&module)),
+                bindings: options.bindings.as_ref().map(|file| Bindings {
+                    script: zenac_bindings::script(&self.interface, file),
+                    declarations: zenac_bindings::declarations(&self.interface),
+                }),
             }),
             Err(zenac_codegen::Error::Limit(error)) => {
                 self.diagnostics.push(*error);

@@ -20,6 +20,8 @@ pub struct Project {
     /// The files that were read or looked for: a change to any of them may change the program.
     pub consulted: Vec<PathBuf>,
     pub timings: Timings,
+    /// What the JavaScript bindings show, once the program is lowered.
+    pub(crate) interface: zenac_bindings::Interface,
 }
 
 pub struct LoadedModule {

@@ -39,7 +39,7 @@ impl Lowering<'_, '_> {
         self.globals.initializers.insert(function, id);
     }
 
-    fn is_in_library(&self, function: FuncId) -> bool {
+    pub fn is_in_library(&self, function: FuncId) -> bool {
         let module = self.program.functions[function].module;
         self.program.input.modules[module.0 as usize].origin == Origin::Library
     }

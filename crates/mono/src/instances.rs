@@ -96,6 +96,7 @@ impl Lowering<'_, '_> {
         self.module.functions[id].site = self.module.sites.add(span);
         self.instances.functions.insert(instance.clone(), id);
         if let Linkage::Import { module, name } = linkage {
+            self.bindings.imports.push((id, instance.clone()));
             self.make_import(id, ir::Import { module, name }, &params, result);
             return id;
         }

@@ -4,6 +4,7 @@
 //! list of type arguments. Reading order: `lowering` (the worklist), `forms` (how each type is
 //! represented), `expressions`, `calls`, `dispatch`, `convert`.
 
+mod bindings;
 mod calls;
 mod captures;
 mod casts;
@@ -51,6 +52,15 @@ pub struct Options {
     pub runner: Option<String>,
     /// Whether to export `$describe`, which words an uncaught exception.
     pub describe_errors: bool,
+    /// Whether to export what the JavaScript bindings need.
+    pub bindings: bool,
+}
+
+pub struct Lowered {
+    pub module: zenac_ir::Module,
+    /// Empty without [`Options::bindings`].
+    pub interface: zenac_bindings::Interface,
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// Lowers a program that was checked without errors. It can still fail: some mistakes show only in
@@ -59,9 +69,9 @@ pub fn lower(
     program: &mut Program,
     sources: &Sources,
     options: &Options,
-) -> Result<zenac_ir::Module, Vec<Diagnostic>> {
-    let (module, errors) = lowering::Lowering::new(program, sources, options).run();
+) -> Result<Lowered, Vec<Diagnostic>> {
+    let (lowered, errors) = lowering::Lowering::new(program, sources, options).run();
     let mut diagnostics = program.take_diagnostics();
     diagnostics.extend(errors);
-    if has_errors(&diagnostics) { Err(diagnostics) } else { Ok(module) }
+    if has_errors(&diagnostics) { Err(diagnostics) } else { Ok(lowered) }
 }

@@ -6,7 +6,7 @@ use zenac_check::{Program, Type};
 use zenac_diagnostics::{Diagnostic, Sources, Span};
 use zenac_ir as ir;
 
-use crate::Options;
+use crate::bindings::Bindings;
 use crate::closures::Closures;
 use crate::dispatch::Dispatch;
 use crate::forms::Forms;
@@ -18,6 +18,7 @@ use crate::instances::{Instance, Instances};
 use crate::layout::Layouts;
 use crate::signatures::Signatures;
 use crate::views::Views;
+use crate::{Lowered, Options};
 
 /// Each module of this crate adds methods to this, and owns one of its fields.
 pub struct Lowering<'p, 'a> {
@@ -36,6 +37,7 @@ pub struct Lowering<'p, 'a> {
     pub helpers: Helpers,
     pub globals: Globals,
     pub boundary: Boundary,
+    pub bindings: Bindings,
     pub views: Views,
     /// A stack, so that instantiation without end reaches its depth limit before it fans out.
     pub jobs: Vec<Job>,
@@ -70,6 +72,7 @@ impl<'p, 'a> Lowering<'p, 'a> {
             helpers: Helpers::default(),
             globals: Globals::default(),
             boundary: Boundary::default(),
+            bindings: Bindings::default(),
             views: Views::default(),
             jobs: Vec::new(),
             has_given_up: false,
@@ -77,13 +80,14 @@ impl<'p, 'a> Lowering<'p, 'a> {
         }
     }
 
-    pub fn run(mut self) -> (ir::Module, Vec<Diagnostic>) {
+    pub fn run(mut self) -> (Lowered, Vec<Diagnostic>) {
         let error = self.known_type(Known::Error, &[]);
         self.module.exception = self.repr(error).with_nullable(false);
 
         self.reach_initializers();
         self.export_declarations();
         self.drain();
+        self.export_bindings();
         self.export_support();
         self.drain();
         self.export_describe();
@@ -99,10 +103,11 @@ impl<'p, 'a> Lowering<'p, 'a> {
             self.check_export_names();
         }
         self.errors.sort_keys();
-        (self.module, self.errors.into_values().collect())
+        let Bindings { interface, warnings, .. } = self.bindings;
+        (Lowered { module: self.module, interface, warnings }, self.errors.into_values().collect())
     }
 
-    fn drain(&mut self) {
+    pub fn drain(&mut self) {
         while !self.has_given_up
             && let Some(job) = self.jobs.pop()
         {
