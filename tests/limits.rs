@@ -20,10 +20,7 @@ const PAST_A_LIMIT: &[(&str, usize, &str, &str)] = &[
 ];
 
 /// A shape just within a limit, or past one of the engines' that the compiler works around.
-const WITHIN_THE_LIMITS: &[(&str, usize)] = &[
-    ("nested-parentheses", 1_990),
-    ("nested-ifs", 1_990),
-];
+const WITHIN_THE_LIMITS: &[(&str, usize)] = &[("nested-parentheses", 1_990), ("nested-ifs", 1_990)];
 
 /// The longest that one error may be when it is shown.
 const MAX_MESSAGE: usize = 4_000;
@@ -33,12 +30,15 @@ fn main() {
     let mut trials = Vec::new();
     let sizes = SHAPES.iter().map(|shape| (shape.name, shape.size));
     for (name, size) in sizes.chain(WITHIN_THE_LIMITS.iter().copied()) {
-        let (shape, test) = (find(name), if name.starts_with("errors") { is_refused } else { works });
+        let (shape, test) =
+            (find(name), if name.starts_with("errors") { is_refused } else { works });
         trials.push(Trial::test(format!("{name}/{size}"), move || Ok(test(shape, size)?)));
     }
     for &(name, size, code, limit) in PAST_A_LIMIT {
         let shape = find(name);
-        trials.push(Trial::test(format!("{name}/{size}"), move || Ok(names_limit(shape, size, code, limit)?)));
+        trials.push(Trial::test(format!("{name}/{size}"), move || {
+            Ok(names_limit(shape, size, code, limit)?)
+        }));
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
@@ -82,6 +82,9 @@ fn names_limit(shape: &Shape, size: usize, code: &str, limit: &str) -> Verdict {
     let compilation = build(shape, size, Level::Speed)?;
     match compilation.diagnostics.as_slice() {
         [error] if error.code == code && error.message.contains(limit) => Ok(()),
-        _ => Err(format!("expected one `{code}`, but got:\n{}", messages(&compilation).take(3).collect::<String>())),
+        _ => Err(format!(
+            "expected one `{code}`, but got:\n{}",
+            messages(&compilation).take(3).collect::<String>()
+        )),
     }
 }

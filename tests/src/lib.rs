@@ -5,6 +5,7 @@ mod case;
 mod discover;
 mod execute;
 mod explained;
+pub mod extremes;
 mod library;
 mod marks;
 mod snapshot;

@@ -2,9 +2,9 @@
 
 use crate::{Result, shell};
 use std::env::consts::{ARCH, EXE_SUFFIX, OS};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
 
 const COMPLETIONS: [(&str, &str); 4] =
     [("bash", "zenac"), ("zsh", "_zenac"), ("fish", "zenac.fish"), ("powershell", "zenac.ps1")];
@@ -19,22 +19,17 @@ fn package_name() -> String {
     format!("zenac-{}-{ARCH}-{OS}", env!("CARGO_PKG_VERSION"))
 }
 
-fn cargo() -> Command {
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-    cargo.current_dir(shell::root());
-    cargo
-}
-
 /// Builds the archive, and returns its path.
 pub fn package() -> Result<PathBuf> {
-    shell::run(cargo().args(["build", "--release", "--locked"]))?;
+    shell::run(shell::cargo().args(["build", "--release", "--locked"]))?;
     let (zenac, name) = (shell::zenac()?, package_name());
     let staging = tempfile::tempdir()?;
     let folder = staging.path().join(&name);
     fs::create_dir_all(folder.join("completions"))?;
     fs::copy(&zenac, folder.join(format!("zenac{EXE_SUFFIX}")))?;
     for file in ["LICENSE", "README.md"] {
-        fs::copy(shell::root().join(file), folder.join(file)).map_err(|error| format!("{file}: {error}"))?;
+        fs::copy(shell::root().join(file), folder.join(file))
+            .map_err(|error| format!("{file}: {error}"))?;
     }
     for (shell, file) in COMPLETIONS {
         let script = shell::output(Command::new(&zenac).args(["completions", shell]))?;
@@ -43,7 +38,9 @@ pub fn package() -> Result<PathBuf> {
     let output = shell::target_dir()?.join("dist");
     fs::create_dir_all(&output)?;
     let archive = output.join(format!("{name}.tar.gz"));
-    shell::run(Command::new("tar").arg("-czf").arg(&archive).arg(&name).current_dir(staging.path()))?;
+    shell::run(
+        Command::new("tar").arg("-czf").arg(&archive).arg(&name).current_dir(staging.path()),
+    )?;
     Ok(archive)
 }
 
@@ -56,10 +53,13 @@ pub fn install_check(package_only: bool) -> Result {
     }
     // Our own target folder already holds the dependencies, which take most of the time to build.
     let url = format!("file://{}", shell::root().display());
-    let head = shell::output(Command::new("git").args(["rev-parse", "HEAD"]).current_dir(shell::root()))?;
-    let mut install = cargo();
+    let head =
+        shell::output(Command::new("git").args(["rev-parse", "HEAD"]).current_dir(shell::root()))?;
+    let mut install = shell::cargo();
     install.args(["install", "--locked", "--git", &url, "--rev", head.trim(), "zenac"]);
-    shell::run(install.arg("--root").arg(home.path()).arg("--target-dir").arg(shell::target_dir()?))?;
+    shell::run(
+        install.arg("--root").arg(home.path()).arg("--target-dir").arg(shell::target_dir()?),
+    )?;
     try_out("git", &home.path().join("bin"))
 }
 
@@ -68,13 +68,17 @@ fn try_out(origin: &str, bin: &Path) -> Result {
     let folder = tempfile::tempdir()?;
     fs::write(folder.path().join("example.zena"), EXAMPLE)?;
     let zenac = |args: [&str; 2]| {
-        shell::output(Command::new(bin.join("zenac")).args(args).env_clear().current_dir(folder.path()))
+        shell::output(
+            Command::new(bin.join("zenac")).args(args).env_clear().current_dir(folder.path()),
+        )
     };
     zenac(["build", "example.zena"])?;
     for file in ["example.zena", "example.wasm"] {
         let output = zenac(["run", file])?;
         if output != EXAMPLE_OUTPUT {
-            return Err(format!("installed from {origin}, `zenac run {file}` printed {output:?}").into());
+            return Err(
+                format!("installed from {origin}, `zenac run {file}` printed {output:?}").into()
+            );
         }
     }
     println!("zenac works when installed from {origin}");

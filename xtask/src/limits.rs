@@ -4,13 +4,18 @@ use crate::{Result, shell};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
+use wait4::{ResUse, Wait4};
 use zenac_tests::extremes::{SHAPES, Shape};
 
 /// Prints a Markdown table of the shapes whose name contains `filter`.
-pub fn run(filter: &str, timeout: Duration) -> Result {
-    println!("| Shape | Size | Time, memory | At ten times the size |\n| --- | --: | --- | --- |");
+pub fn run(filter: &str, seconds: u64) -> Result {
+    let timeout = Duration::from_secs(seconds);
+    println!(
+        "| Shape | Size | CPU time, memory | At ten times the size |\n| --- | --: | --- | --- |"
+    );
     for shape in SHAPES.iter().filter(|shape| shape.name.contains(filter)) {
-        let (small, large) = (measure(shape, shape.size, timeout)?, measure(shape, 10 * shape.size, timeout)?);
+        let (small, large) =
+            (measure(shape, shape.size, timeout)?, measure(shape, 10 * shape.size, timeout)?);
         println!("| {} | {} | {small} | {large} |", shape.name, shape.size);
     }
     Ok(())
@@ -21,30 +26,21 @@ fn measure(shape: &Shape, size: usize, timeout: Duration) -> Result<String> {
     fs::write(folder.path().join("shape.zena"), (shape.source)(size))?;
     let mut zenac = Command::new(shell::zenac()?);
     zenac.args(["build", "shape.zena"]).current_dir(folder.path()).stderr(Stdio::null());
-    let (started, mut child, mut peak) = (Instant::now(), zenac.spawn()?, 0);
-    let status = loop {
-        if let Some(status) = child.try_wait()? {
-            break status;
+    let (started, mut child) = (Instant::now(), zenac.spawn()?);
+    let ResUse { status, rusage } = loop {
+        if let Some(ended) = child.try_wait4()? {
+            break ended;
         }
-        peak = peak_kilobytes(child.id()).unwrap_or(peak);
-        if started.elapsed() > timeout || peak > MAX_KILOBYTES {
+        if started.elapsed() > timeout {
             child.kill()?;
         }
-        thread::sleep(Duration::from_millis(2));
+        thread::sleep(Duration::from_millis(5));
     };
     let ending = match status.code() {
         Some(0) => String::new(),
         Some(1) => ", refused".into(),
         _ => format!(", **{status}**"),
     };
-    Ok(format!("{:.2} s, {} MB{ending}", started.elapsed().as_secs_f64(), peak / 1000))
-}
-
-/// Twice what zenac may ever need.
-const MAX_KILOBYTES: u64 = 4_000_000;
-
-/// Only Linux tells.
-fn peak_kilobytes(process: u32) -> Option<u64> {
-    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
+    let seconds = (rusage.utime + rusage.stime).as_secs_f64();
+    Ok(format!("{seconds:.2} s, {} MB{ending}", rusage.maxrss / 1_000_000))
 }

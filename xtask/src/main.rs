@@ -1,7 +1,11 @@
 //! The project's chores, run as `cargo xtask COMMAND`. Each command is one module.
 
 mod bench;
+mod coverage;
+mod dist;
+mod fuzz;
 mod js;
+mod limits;
 mod node;
 mod reference;
 mod shell;
@@ -20,6 +24,27 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error + Sen
 enum Task {
     /// Measure speed, size and compile time, and rewrite the figures in docs/performance.md.
     Bench(bench::Options),
+    /// Measure the line coverage of the compiler. It needs LLVM's tools.
+    Coverage,
+    /// Package zenac with its licence and completions, under target/dist.
+    Dist,
+    /// Look for faults with generated inputs.
+    #[command(subcommand)]
+    Fuzz(fuzz::Fuzzer),
+    /// Install zenac from its package and from git, and run an example with each.
+    InstallCheck {
+        /// Leave out the installation from git, which builds the compiler again.
+        #[arg(long)]
+        package_only: bool,
+    },
+    /// Measure the time and memory that extreme programs take to build.
+    Limits {
+        /// Measure only the shapes whose name contains this.
+        filter: Option<String>,
+        /// Stop a build after this many seconds.
+        #[arg(long, default_value_t = 30)]
+        timeout: u64,
+    },
     /// Print the path of a Node.js that runs zenac's output, installing it if need be.
     Node,
     /// Lint the JavaScript, and test the host interface and the bindings in Node.js and Chromium.
@@ -38,6 +63,11 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Bench(options) => bench::run(&options),
+        Task::Coverage => coverage::run(),
+        Task::Dist => dist::package().map(|archive| println!("{}", archive.display())),
+        Task::Fuzz(fuzzer) => fuzz::run(fuzzer),
+        Task::InstallCheck { package_only } => dist::install_check(package_only),
+        Task::Limits { filter, timeout } => limits::run(&filter.unwrap_or_default(), timeout),
         Task::Node => node::path().map(|path| println!("{}", path.display())),
         Task::Js => js::run(),
         Task::V8 { filter } => v8::run(&filter.unwrap_or_default()),

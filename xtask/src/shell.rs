@@ -25,6 +25,13 @@ pub fn zenac() -> Result<PathBuf> {
     Ok(path)
 }
 
+/// The cargo that started us, in the root of the checkout.
+pub fn cargo() -> Command {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    cargo.current_dir(root());
+    cargo
+}
+
 /// Runs a command with our own output streams, and fails if it does.
 pub fn run(command: &mut Command) -> Result {
     output(command.stdout(Stdio::inherit())).map(drop)

@@ -68,7 +68,11 @@ pub struct Case<'a> {
 }
 
 /// Runs the cases. `start` makes the function with which one thread runs its share.
-pub fn run<Worker>(name: &str, options: &Options, start: impl Fn() -> Result<Worker> + Sync) -> Result
+pub fn run<Worker>(
+    name: &str,
+    options: &Options,
+    start: impl Fn() -> Result<Worker> + Sync,
+) -> Result
 where
     Worker: FnMut(&Case) -> Result,
 {
@@ -84,12 +88,15 @@ where
     let activities: Vec<Activity> = (0..jobs).map(|_| Mutex::default()).collect();
     thread::scope(|scope| {
         let work = |activity| zenac_driver::with_big_stack(|| campaign.work(start()?, activity));
-        let workers: Vec<_> = activities.iter().map(|activity| scope.spawn(move || work(activity))).collect();
+        let workers: Vec<_> =
+            activities.iter().map(|activity| scope.spawn(move || work(activity))).collect();
         while !workers.iter().all(|worker| worker.is_finished()) {
             activities.iter().try_for_each(|activity| campaign.watch(activity))?;
             thread::sleep(Duration::from_millis(50));
         }
-        workers.into_iter().try_for_each(|worker| worker.join().map_err(|_| "the fuzzer panicked")?)
+        workers
+            .into_iter()
+            .try_for_each(|worker| worker.join().map_err(|_| "the fuzzer panicked")?)
     })?;
     campaign.summarise()
 }
@@ -167,7 +174,8 @@ impl Case<'_> {
             return Ok(());
         }
         drop(faults);
-        let (input, fault) = shrink(Instant::now() + Duration::from_secs(self.campaign.options.shrink));
+        let (input, fault) =
+            shrink(Instant::now() + Duration::from_secs(self.campaign.options.shrink));
         let path = self.campaign.save(self.seed, &input)?;
         println!("seed {}: {kind}\n  {}\n{}\n", self.seed, path.display(), fault.detail.trim_end());
         Ok(())

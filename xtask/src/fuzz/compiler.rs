@@ -10,7 +10,8 @@ use zenac_diagnostics::{Diagnostic, render_human};
 use zenac_driver::{Error, Level, Options, Project, Target, Workspace};
 use zenac_runtime::{Io, Outcome, RunOptions};
 
-pub const LEVELS: [(Level, &str); 3] = [(Level::None, "-O0"), (Level::Speed, "-O2"), (Level::Size, "-Os")];
+pub const LEVELS: [(Level, &str); 3] =
+    [(Level::None, "-O0"), (Level::Speed, "-O2"), (Level::Size, "-Os")];
 
 /// Keeps the library parsed from one compilation to the next.
 pub struct Compiler(Workspace);
@@ -55,7 +56,8 @@ impl Compiler {
     /// Builds a program that should have no errors, once for each of the levels.
     pub fn build(&mut self, source: &str, levels: &[(Level, &str)]) -> Result<Vec<Vec<u8>>, Fault> {
         self.with_project(Path::new("program.zena"), source, Target::Wasi, |mut project| {
-            let module = project.lower(&Options::default()).map_err(|error| refusal(&project, error, ""))?;
+            let module =
+                project.lower(&Options::default()).map_err(|error| refusal(&project, error, ""))?;
             let emit = |&(level, flag): &(Level, &str)| {
                 let output = project.emit(module.clone(), &Options { level, ..Options::default() });
                 Ok(output.map_err(|error| refusal(&project, error, flag))?.wasm)
@@ -89,5 +91,8 @@ fn without_digits(message: &str) -> String {
 }
 
 pub fn run_on_wasmtime(wasm: &[u8], stdin: Vec<u8>) -> Outcome {
-    zenac_runtime::run(wasm, &RunOptions { io: Io::Capture { stdin }, ..RunOptions::default() })
+    zenac_runtime::run(
+        wasm,
+        &RunOptions { io: Io::Capture { stdin }, quick_start: true, ..RunOptions::default() },
+    )
 }

@@ -10,12 +10,41 @@ pub const JSON: Subject = Subject { name: "json", generate };
 
 const BLANKS: &[&str] = &["", "", "", " ", "\n", "\t\r"];
 const ATOMS: &[&str] = &[
-    "null", "true", "false", "0", "-0", "17", "-1.5", "1e3", "2E-2", "1e+21", "0.1", "5e-324", "1.7976931348623157e308",
-    "9007199254740993", "123456789012345678901234567890",
+    "null",
+    "true",
+    "false",
+    "0",
+    "-0",
+    "17",
+    "-1.5",
+    "1e3",
+    "2E-2",
+    "1e+21",
+    "0.1",
+    "5e-324",
+    "1.7976931348623157e308",
+    "9007199254740993",
+    "123456789012345678901234567890",
 ];
 const CHARACTERS: &[&str] = &[
-    "a", "b", " ", "é", "😀", "/", r#"\""#, r"\\", r"\/", r"\b", r"\f", r"\n", r"\r", r"\t", r"\u0000", r"\u00e9",
-    r"\uFFFF", r"\ud83d\ude00",
+    "a",
+    "b",
+    " ",
+    "é",
+    "😀",
+    "/",
+    r#"\""#,
+    r"\\",
+    r"\/",
+    r"\b",
+    r"\f",
+    r"\n",
+    r"\r",
+    r"\t",
+    r"\u0000",
+    r"\u00e9",
+    r"\uFFFF",
+    r"\ud83d\ude00",
 ];
 
 fn generate(rng: &mut Rng) -> Input {
@@ -46,11 +75,14 @@ fn string(rng: &mut Rng) -> String {
 }
 
 fn judge(text: &[u8], answer: &str) -> Result<&'static str, Fault> {
-    let (expected, actual) = (serde_json::from_slice::<Value>(text), serde_json::from_str::<Value>(answer));
+    let (expected, actual) =
+        (serde_json::from_slice::<Value>(text), serde_json::from_str::<Value>(answer));
     match (expected, actual) {
         (Err(_), _) if answer == "error" => Ok("were refused by both"),
         // Where RFC 8259 lets parsers differ.
-        (Err(error), _) if str::from_utf8(text).is_err() || is_optional(&error.to_string()) => Ok("may go either way"),
+        (Err(error), _) if str::from_utf8(text).is_err() || is_optional(&error.to_string()) => {
+            Ok("may go either way")
+        }
         (Err(error), _) => Err(Fault::new("accepted what is not JSON", error.to_string())),
         (Ok(expected), Ok(actual)) if same(&expected, &actual) => Ok("gave the same value"),
         (Ok(_), _) if answer == "error" => Err(Fault::new("refused JSON", "")),
@@ -59,13 +91,17 @@ fn judge(text: &[u8], answer: &str) -> Result<&'static str, Fault> {
 }
 
 fn is_optional(error: &str) -> bool {
-    ["out of range", "recursion limit", "surrogate", "hex escape", "code point"].iter().any(|cause| error.contains(cause))
+    ["out of range", "recursion limit", "surrogate", "hex escape", "code point"]
+        .iter()
+        .any(|cause| error.contains(cause))
 }
 
 /// serde_json reads a float to within a few units in the last place.
 fn same(a: &Value, b: &Value) -> bool {
     match (a, b) {
-        (Value::Array(a), Value::Array(b)) => a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b)),
+        (Value::Array(a), Value::Array(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| same(a, b))
+        }
         (Value::Object(a), Value::Object(b)) => {
             a.keys().eq(b.keys()) && a.values().zip(b.values()).all(|(a, b)| same(a, b))
         }

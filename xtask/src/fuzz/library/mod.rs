@@ -46,13 +46,16 @@ fn run_batch(case: &Case, subject: &Subject, wasm: &[u8]) -> Result {
         let answer = answers.next();
         let verdict = match (answer, &outcome.end) {
             (Some(answer), _) => (input.judge)(answer),
-            (None, End::Failed(failure)) => Err(Fault::new("the program failed", failure.to_string())),
+            (None, End::Failed(failure)) => {
+                Err(Fault::new("the program failed", failure.to_string()))
+            }
             (None, end) => Err(Fault::new("no answer", format!("{end:?}"))),
         };
         match verdict {
             Ok(outcome) => case.count(outcome),
             Err(mut fault) => {
-                let shown: Vec<_> = input.arguments.iter().map(|bytes| String::from_utf8_lossy(bytes)).collect();
+                let shown: Vec<_> =
+                    input.arguments.iter().map(|bytes| String::from_utf8_lossy(bytes)).collect();
                 fault.detail += &format!("\n  on {shown:?}\n  answered {answer:?}");
                 case.fail(&fault.kind.clone(), |_| (format!("// {shown:?}\n"), fault))?;
             }
@@ -67,7 +70,8 @@ fn run_batch(case: &Case, subject: &Subject, wasm: &[u8]) -> Result {
 /// The subject's name and the arguments, with each byte as two letters from `a` to `p`.
 fn request(subject: &Subject, input: &Input) -> String {
     let letters = |byte: &u8| [byte >> 4, byte & 15].map(|half| char::from(b'a' + half));
-    let words = input.arguments.iter().map(|bytes| bytes.iter().flat_map(letters).collect::<String>());
+    let words =
+        input.arguments.iter().map(|bytes| bytes.iter().flat_map(letters).collect::<String>());
     format!("{} {}\n", subject.name, words.collect::<Vec<_>>().join(" "))
 }
 

@@ -9,8 +9,10 @@ use regex::Regex;
 
 pub const REGEX: Subject = Subject { name: "regex", generate };
 
-const ATOMS: &[&str] =
-    &["a", "a", "b", "B", "1", "→", ".", r"\.", r"\n", r"\d", r"\D", r"\w", r"\W", r"\s", "[ab]", "[^a]", "[a-c1]", r"[\d→]"];
+const ATOMS: &[&str] = &[
+    "a", "a", "b", "B", "1", "→", ".", r"\.", r"\n", r"\d", r"\D", r"\w", r"\W", r"\s", "[ab]",
+    "[^a]", "[a-c1]", r"[\d→]",
+];
 const ANCHORS: &[&str] = &["^", "$", r"\A", r"\z", r"\b", r"\B"];
 const REPEATS: &[&str] = &["*", "+", "?", "*?", "+?", "??", "{2}", "{1,}", "{0,2}", "{1,3}?"];
 const GROUPS: &[&str] = &["(", "(", "(?:", "(?i:", "(?s:", "(?m:"];
@@ -20,8 +22,11 @@ fn generate(rng: &mut Rng) -> Input {
     let pattern = alternatives(rng, 2).text;
     let text: String = (0..rng.usize(..10)).map(|_| pick(rng, TEXT)).collect();
     if rng.bool() {
-        let arguments = vec![mutate_bytes(pattern.as_bytes(), rng), mutate_bytes(text.as_bytes(), rng)];
-        let survived = |answer: &str| Ok(if answer == "error" { "were refused" } else { "were damaged, and ran" });
+        let arguments =
+            vec![mutate_bytes(pattern.as_bytes(), rng), mutate_bytes(text.as_bytes(), rng)];
+        let survived = |answer: &str| {
+            Ok(if answer == "error" { "were refused" } else { "were damaged, and ran" })
+        };
         return Input { arguments, judge: Box::new(survived) };
     }
     let arguments = vec![pattern.clone().into_bytes(), text.clone().into_bytes()];
@@ -64,12 +69,20 @@ fn item(rng: &mut Rng, depth: u32) -> Pattern {
 
 fn judge(pattern: &str, text: &str, answer: &str) -> Result<&'static str, Fault> {
     // The library's classes are ASCII only. On this text that changes nothing, and compiles faster.
-    let ascii = [(r"\d", "[0-9]"), (r"\D", "[^0-9]"), (r"\w", "[[:word:]]"), (r"\W", "[[:^word:]]")];
-    let pattern = ascii.iter().fold(pattern.to_owned(), |pattern, (class, set)| pattern.replace(class, set));
-    let regex = Regex::new(&pattern).map_err(|error| Fault::new("made a bad pattern", error.to_string()))?;
+    let ascii =
+        [(r"\d", "[0-9]"), (r"\D", "[^0-9]"), (r"\w", "[[:word:]]"), (r"\W", "[[:^word:]]")];
+    let pattern =
+        ascii.iter().fold(pattern.to_owned(), |pattern, (class, set)| pattern.replace(class, set));
+    let regex = Regex::new(&pattern)
+        .map_err(|error| Fault::new("made a bad pattern", error.to_string()))?;
     let expected = regex.captures(text).map_or("none".to_owned(), |captures| {
-        let lengths = captures.iter().map(|group| format!(" {}", group.map_or(0, |group| group.len())));
+        let lengths =
+            captures.iter().map(|group| format!(" {}", group.map_or(0, |group| group.len())));
         captures.get_match().start().to_string() + &lengths.collect::<String>()
     });
-    if answer == expected { Ok("matched alike") } else { Err(Fault::new("matched otherwise", format!("expected {expected}"))) }
+    if answer == expected {
+        Ok("matched alike")
+    } else {
+        Err(Fault::new("matched otherwise", format!("expected {expected}")))
+    }
 }

@@ -17,23 +17,92 @@ const TOKEN_CLASSES: &str = "+ - * / % & | ^ << >> >>> && || ?? |> == != === !==
 
 /// Odd but well-formed replacements. `@` stands for what is replaced.
 const EXPRESSIONS: &[&str] = &[
-    "null", "this", "super.x", "_", "$", "[]", "({})", "2147483648", "-0.5", "''", "(@, @)", "[@]", "({a: @})",
-    "({...@})", "`${@}`", "(() => @)", "(() => @)()", "(@ as any)", "(@ as anyref)", "(@ ?? @)", "(@ == @)",
-    "(@ is String)", "(@ |> $)", "(@)?.length", "(@)()", "(@)[0]", "(@ = @)", "new Box(@)", "hash(@)", "{@ => @}",
-    "(throw new Error('e'))", "(if (true) @ else null)", "(if (true) { return; } else @)", "(if (false) @)",
-    "(true ? @ : throw new Error('e'))", "(try { @ } finally {})", "(try { @ } catch (e) { @ })",
-    "(match (@) { case m: m })", "(<M>(m: M): M => m)(@)", "(@, 0)[0]", "console.log('')",
+    "null",
+    "this",
+    "super.x",
+    "_",
+    "$",
+    "[]",
+    "({})",
+    "2147483648",
+    "-0.5",
+    "''",
+    "(@, @)",
+    "[@]",
+    "({a: @})",
+    "({...@})",
+    "`${@}`",
+    "(() => @)",
+    "(() => @)()",
+    "(@ as any)",
+    "(@ as anyref)",
+    "(@ ?? @)",
+    "(@ == @)",
+    "(@ is String)",
+    "(@ |> $)",
+    "(@)?.length",
+    "(@)()",
+    "(@)[0]",
+    "(@ = @)",
+    "new Box(@)",
+    "hash(@)",
+    "{@ => @}",
+    "(throw new Error('e'))",
+    "(if (true) @ else null)",
+    "(if (true) { return; } else @)",
+    "(if (false) @)",
+    "(true ? @ : throw new Error('e'))",
+    "(try { @ } finally {})",
+    "(try { @ } catch (e) { @ })",
+    "(match (@) { case m: m })",
+    "(<M>(m: M): M => m)(@)",
+    "(@, 0)[0]",
+    "console.log('')",
 ];
 const TYPES: &[&str] = &[
-    "any", "anyref", "never", "void", "null", "this", "i64", "f64", "String", "1", "true", "'a'", "_", "{}",
-    "(@ | null)", "(@ | String)", "(@, @)", "inline (@, @)", "{a: @}", "{a?: @}", "(() => @)", "((a: @) => void)",
-    "Box<@>", "array<@>", "Array<@>", "Sequence<@>",
+    "any",
+    "anyref",
+    "never",
+    "void",
+    "null",
+    "this",
+    "i64",
+    "f64",
+    "String",
+    "1",
+    "true",
+    "'a'",
+    "_",
+    "{}",
+    "(@ | null)",
+    "(@ | String)",
+    "(@, @)",
+    "inline (@, @)",
+    "{a: @}",
+    "{a?: @}",
+    "(() => @)",
+    "((a: @) => void)",
+    "Box<@>",
+    "array<@>",
+    "Array<@>",
+    "Sequence<@>",
 ];
-const PATTERNS: &[&str] = &["_", "null", "0", "'a'", "this", "(@, _)", "{a: @}", "@ | @", "@ & _", "@ as m"];
+const PATTERNS: &[&str] =
+    &["_", "null", "0", "'a'", "this", "(@, _)", "{a: @}", "@ | @", "@ & _", "@ as m"];
 const STATEMENTS: &[&str] = &[
-    "", "@ @", "{ @ }", "return;", "break;", "throw new Error('e'); @", "@ throw new Error('e');",
-    "try { @ } finally { @ }", "try { @ } catch { @ }", "while (true) { @ }", "if (false) { @ }",
-    "for (let m in [1]) { @ continue; }", "(() => { @ })();",
+    "",
+    "@ @",
+    "{ @ }",
+    "return;",
+    "break;",
+    "throw new Error('e'); @",
+    "@ throw new Error('e');",
+    "try { @ } finally { @ }",
+    "try { @ } catch { @ }",
+    "while (true) { @ }",
+    "if (false) { @ }",
+    "for (let m in [1]) { @ continue; }",
+    "(() => { @ })();",
 ];
 const MEMBERS: &[&str] = &["", "", "@ @", "static @", "final @", "abstract @"];
 
@@ -62,7 +131,10 @@ pub fn mutate_bytes(original: &[u8], rng: &mut Rng) -> Vec<u8> {
         3 => (at..at, rng.char(..).to_string().into_bytes()),
         4 => (at..end.min(at + 1), vec![rng.u8(..)]),
         5 => (at..end.min(at + 1), vec![rng.u8(..128)]),
-        _ => (at..at, rng.choice(b"\"'`\\/*+?${}()[]<>#@.,:;^|-0e\n\r").into_iter().copied().collect()),
+        _ => (
+            at..at,
+            rng.choice(b"\"'`\\/*+?${}()[]<>#@.,:;^|-0e\n\r").into_iter().copied().collect(),
+        ),
     };
     bytes.splice(range, replacement);
     bytes
@@ -72,9 +144,11 @@ fn edit_token(sample: &Sample, donor: &Sample, rng: &mut Rng) -> Option<(Range<u
     let range = rng.choice(&sample.tokens)?.clone();
     let old = sample.text.get(range.clone())?;
     let mut foreign = || donor.text.get(rng.choice(&donor.tokens)?.clone());
-    let is_name = |word: &&str| word.starts_with(char::is_alphabetic) && !zenac_syntax::is_reserved(word);
+    let is_name =
+        |word: &&str| word.starts_with(char::is_alphabetic) && !zenac_syntax::is_reserved(word);
     let (any, name) = (foreign()?, (0..20).filter_map(|_| foreign()).find(is_name));
-    let class = TOKEN_CLASSES.lines().find(|class| class.split_whitespace().any(|token| token == old));
+    let class =
+        TOKEN_CLASSES.lines().find(|class| class.split_whitespace().any(|token| token == old));
     let new = match (rng.u32(..8), class, name) {
         (0, ..) => String::new(),
         (1, ..) => format!("{any} {old}"),

@@ -41,7 +41,8 @@ fn run_case(case: &Case, compiler: &mut Compiler, paths: &[PathBuf], samples: &[
     // The shorter of two, so that most of the time goes to the many small tests.
     let pair = [rng.usize(..samples.len()), rng.usize(..samples.len())];
     let chosen = pair[usize::from(samples[pair[1]].text.len() < samples[pair[0]].text.len())];
-    let Ok(source) = zenac_driver::decode(&edits::mutate(&samples[chosen], samples, &mut rng)) else {
+    let Ok(source) = zenac_driver::decode(&edits::mutate(&samples[chosen], samples, &mut rng))
+    else {
         case.count("were not text");
         return Ok(());
     };
@@ -56,7 +57,8 @@ fn run_case(case: &Case, compiler: &mut Compiler, paths: &[PathBuf], samples: &[
         Ok(outcome) => case.count(outcome),
         Err(fault) => case.fail(&fault.kind.clone(), |deadline| {
             let (text, mut fault) = shrink::shrink(source, fault, deadline, test);
-            fault.detail += &format!("\nfrom {} with {:?}", paths[chosen].display(), settings.options);
+            fault.detail +=
+                &format!("\nfrom {} with {:?}", paths[chosen].display(), settings.options);
             (text, fault)
         })?,
     }
@@ -80,7 +82,12 @@ impl Settings {
         Settings { options, flag, as_editor: rng.u32(..4) == 0 }
     }
 
-    fn compile(&self, compiler: &mut Compiler, path: &Path, source: &str) -> std::result::Result<&'static str, Fault> {
+    fn compile(
+        &self,
+        compiler: &mut Compiler,
+        path: &Path,
+        source: &str,
+    ) -> std::result::Result<&'static str, Fault> {
         compiler.with_project(path, source, self.options.target, |project| {
             let parses = project.modules[0].parsed.errors.is_empty();
             if self.as_editor {
@@ -95,7 +102,9 @@ impl Settings {
             match compilation.output {
                 Ok(_) => Ok("built to a valid module"),
                 Err(Error::Bug(problem)) => Err(bug(&problem, self.flag)),
-                Err(_) if !has_errors(&compilation.diagnostics) => Err(Fault::new("refused with no error", "")),
+                Err(_) if !has_errors(&compilation.diagnostics) => {
+                    Err(Fault::new("refused with no error", ""))
+                }
                 Err(_) if parses => Ok("parsed, and got other errors"),
                 Err(_) => Ok("got syntax errors"),
             }

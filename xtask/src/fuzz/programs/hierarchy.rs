@@ -71,7 +71,8 @@ impl Program {
     /// The members that the declarations of this type introduce, private ones included.
     pub fn members_of(&self, ty: &Type) -> Vec<MemberId> {
         let views = self.views(ty);
-        let is_visible = |id: &MemberId| self.members[*id].owner.is_some_and(|d| views.contains(&d));
+        let is_visible =
+            |id: &MemberId| self.members[*id].owner.is_some_and(|d| views.contains(&d));
         (0..self.members.len()).filter(is_visible).collect()
     }
 
@@ -82,7 +83,8 @@ impl Program {
             Type::Param(_) => Some(receiver.clone()),
             _ => self.first_implementer(receiver, member.owner?),
         };
-        let takes_peer = matches!(&member.ty, Type::Function(takes, _) if takes.contains(&Type::Peer));
+        let takes_peer =
+            matches!(&member.ty, Type::Function(takes, _) if takes.contains(&Type::Peer));
         if takes_peer && peer.is_none() {
             return None;
         }

@@ -53,7 +53,8 @@ fn from_seed(seed: u64) -> (Program, Behaviour) {
 fn test_file(program: &Program, expected: &Behaviour) -> String {
     let mut header = String::from("// @mode: run\n");
     if !expected.output.is_empty() {
-        header += &format!("// @stdout: {}\n", expected.output.lines().collect::<Vec<_>>().join(r"\n"));
+        header +=
+            &format!("// @stdout: {}\n", expected.output.lines().collect::<Vec<_>>().join(r"\n"));
     }
     if expected.failed {
         header += "// @fails: a trap or an uncaught exception\n";
@@ -77,14 +78,20 @@ impl Tester {
         case.fail(&kind, |deadline| {
             shrink::shrink(program, deadline, |smaller| {
                 let Some(expected) = oracle::run(smaller) else { return false };
-                let found = self.test(case, smaller, &expected).err().filter(|found| found.kind == kind);
+                let found =
+                    self.test(case, smaller, &expected).err().filter(|found| found.kind == kind);
                 found.map(|found| (text, fault) = (test_file(smaller, &expected), found)).is_some()
             });
             (text, fault)
         })
     }
 
-    fn test(&mut self, case: &Case, program: &Program, expected: &Behaviour) -> std::result::Result<(), Fault> {
+    fn test(
+        &mut self,
+        case: &Case,
+        program: &Program,
+        expected: &Behaviour,
+    ) -> std::result::Result<(), Fault> {
         let source = test_file(program, expected);
         case.begin(&source);
         let modules = self.compiler.build(&source, &LEVELS)?;
@@ -102,19 +109,29 @@ fn on_wasmtime(wasm: &[u8]) -> Result<Behaviour> {
     let outcome = run_on_wasmtime(wasm, Vec::new());
     let failed = match outcome.end {
         End::Returned(_) => false,
-        End::Failed(failure) if matches!(failure.cause, Cause::Trap(_) | Cause::Exception(_)) => true,
+        End::Failed(failure) if matches!(failure.cause, Cause::Trap(_) | Cause::Exception(_)) => {
+            true
+        }
         end => return Err(format!("{end:?}").into()),
     };
     Ok(Behaviour { output: String::from_utf8_lossy(&outcome.stdout).into(), failed })
 }
 
-fn compare(expected: &Behaviour, actual: Result<Behaviour>, place: &str) -> std::result::Result<(), Fault> {
-    let actual = actual.map_err(|error| Fault::new(format!("cannot run at {place}"), error.to_string()))?;
+fn compare(
+    expected: &Behaviour,
+    actual: Result<Behaviour>,
+    place: &str,
+) -> std::result::Result<(), Fault> {
+    let actual =
+        actual.map_err(|error| Fault::new(format!("cannot run at {place}"), error.to_string()))?;
     let kind = match (expected.failed, actual.failed) {
         _ if actual == *expected => return Ok(()),
         (false, true) => "unexpected trap",
         (true, false) => "missing trap",
         _ => "wrong output",
     };
-    Err(Fault::new(format!("{kind} at {place}"), format!("expected {expected:?}\n     got {actual:?}")))
+    Err(Fault::new(
+        format!("{kind} at {place}"),
+        format!("expected {expected:?}\n     got {actual:?}"),
+    ))
 }

@@ -166,14 +166,21 @@ pub enum Op {
     /// `array.map(callback)`.
     Map,
     /// Reads a property or tears off a method; with `?.` if optional.
-    Member { id: MemberId, optional: bool },
+    Member {
+        id: MemberId,
+        optional: bool,
+    },
     /// Callee, then arguments; with the type argument if the callee is generic.
     Call(Option<Type>),
     Pipe,
     /// Target and value.
     Assign(&'static str),
     Block,
-    Let { pattern: Pattern, annotation: Option<Type>, mutable: bool },
+    Let {
+        pattern: Pattern,
+        annotation: Option<Type>,
+        mutable: bool,
+    },
     /// Condition and one or two branches, which are blocks except in `?:`.
     If,
     IfLet(Pattern),

@@ -12,7 +12,9 @@ pub fn shrink(mut program: Program, deadline: Instant, mut fails: impl FnMut(&Pr
         let mut progressed = false;
         for edits in [code_edits, declaration_edits] {
             let mut position = 0;
-            while let Some(candidates) = edits(&program, position).filter(|_| Instant::now() < deadline) {
+            while let Some(candidates) =
+                edits(&program, position).filter(|_| Instant::now() < deadline)
+            {
                 match candidates.into_iter().find(&mut still_fails) {
                     Some(smaller) => (program, progressed) = (smaller, true),
                     None => position += 1,
@@ -41,7 +43,9 @@ fn declaration_edits(program: &Program, id: usize) -> Option<Vec<Program>> {
         if definition.form != Form::Stored {
             edit(&|p| drop(p.declarations[id].definitions.remove(at)));
             let member = definition.member;
-            edit(&|p| p.declarations.iter_mut().for_each(|d| d.definitions.retain(|d| d.member != member)));
+            edit(&|p| {
+                p.declarations.iter_mut().for_each(|d| d.definitions.retain(|d| d.member != member))
+            });
         }
     }
     if declaration.parent.is_some() {
@@ -80,7 +84,9 @@ fn find(program: &mut Program, position: usize) -> Option<(&mut Node, bool)> {
         }
     }
     let functions = program.functions.iter_mut().flat_map(|function| &mut function.code);
-    pending.extend(functions.chain(&mut program.globals).chain([&mut program.main]).map(|node| (node, true)));
+    pending.extend(
+        functions.chain(&mut program.globals).chain([&mut program.main]).map(|node| (node, true)),
+    );
     for _ in 0..position {
         let (Node { op, args, .. }, _) = pending.pop()?;
         pending.extend(args.iter_mut().enumerate().rev().map(|(at, arg)| {
@@ -135,7 +141,9 @@ fn unwrap_statement(block: &Node, at: usize) -> Option<Node> {
             first.args.clone()
         }
         _ if is_value => return None,
-        Op::Let { pattern: Pattern::Bind(_), .. } | Op::See | Op::Call(_) | Op::Binary(_) => statement.args.clone(),
+        Op::Let { pattern: Pattern::Bind(_), .. } | Op::See | Op::Call(_) | Op::Binary(_) => {
+            statement.args.clone()
+        }
         _ => return None,
     };
     let mut block = block.clone();
@@ -171,13 +179,15 @@ fn simplest(program: &Program, ty: &Type, depth: u32) -> Option<Node> {
             Node::new(Op::New, all(&program.constructor_params(&class))?, &class)
         }
         Type::Record(fields) => {
-            let (names, types): (_, Vec<_>) = fields.iter().map(|(name, ty)| (Some(*name), ty.clone())).unzip();
+            let (names, types): (_, Vec<_>) =
+                fields.iter().map(|(name, ty)| (Some(*name), ty.clone())).unzip();
             Node::new(Op::Record(names), all(&types)?, ty)
         }
         Type::Tuple(items) | Type::Inline(items) => Node::new(Op::Tuple, all(items)?, ty),
         Type::Array(item) => Node::new(Op::Array, all(&[(**item).clone(), (**item).clone()])?, ty),
         Type::Function(_, result) => {
-            let value = if **result == Type::Void { Vec::new() } else { all(&[(**result).clone()])? };
+            let value =
+                if **result == Type::Void { Vec::new() } else { all(&[(**result).clone()])? };
             let lambda = Type::Function(Vec::new(), result.clone());
             Node::new(Op::Block, value, result).wrap(Op::Lambda(Vec::new()), &lambda)
         }

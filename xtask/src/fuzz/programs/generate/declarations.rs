@@ -59,7 +59,8 @@ impl Generator {
     /// Usually one of the declarations of that kind so far.
     fn earlier(&mut self, kind: Kind) -> Option<DeclId> {
         let declarations = &self.program.declarations;
-        let ids: Vec<_> = (0..declarations.len()).filter(|&id| declarations[id].kind == kind).collect();
+        let ids: Vec<_> =
+            (0..declarations.len()).filter(|&id| declarations[id].kind == kind).collect();
         if self.one_in(4) { None } else { self.pick(&ids) }
     }
 
@@ -237,13 +238,16 @@ impl Generator {
     /// Whether something above the declaration defines the member.
     fn inherits(&self, id: DeclId, member: MemberId) -> bool {
         let mut above = self.program.ancestors(id).into_iter().skip(1);
-        above.any(|link| self.program.definition(link, member).is_some_and(|d| d.form != Form::Demand))
+        above.any(|link| {
+            self.program.definition(link, member).is_some_and(|d| d.form != Form::Demand)
+        })
     }
 
     fn define(&mut self, owner: Option<DeclId>, member: MemberId, form: Form) -> Definition {
         let code = self.scoped(|g| {
             let Member { ty, role, rank, .. } = g.program.members[member].clone();
-            let ty = owner.and_then(|id| g.program.member_type(&Type::This(id), member)).unwrap_or(ty);
+            let ty =
+                owner.and_then(|id| g.program.member_type(&Type::This(id), member)).unwrap_or(ty);
             match (form, owner) {
                 (Form::Demand | Form::Stored, _) => return Vec::new(),
                 (Form::Listed, Some(id)) => g.enter_constructor(id),

@@ -66,7 +66,8 @@ impl Generator {
             Type::Named(..) => self.new_object(ty),
             Type::Either(first, second) => {
                 // This is where a class that holds another of its kind ends.
-                let is_barred = matches!(**first, Type::Named(id, _) if self.constructible(id).is_empty());
+                let is_barred =
+                    matches!(**first, Type::Named(id, _) if self.constructible(id).is_empty());
                 let member = if is_barred || self.one_in(3) { second } else { first };
                 self.expression(member)
             }
@@ -76,7 +77,8 @@ impl Generator {
             }
             Type::Found(item) => {
                 let found = !self.one_in(3);
-                let value = if found { self.expression(item) } else { Node::statement(Op::Hole, []) };
+                let value =
+                    if found { self.expression(item) } else { Node::statement(Op::Hole, []) };
                 Node::new(Op::Tuple, [Node::boolean(found), value], ty)
             }
             Type::Array(item) => {
@@ -202,7 +204,8 @@ impl Generator {
         let Type::Named(class, None) = receiver else { return None };
         let id = self.rng.choice(self.usable_members(&receiver))?;
         let member = &self.program.members[id];
-        let is_plain = member.role == Role::Method && !member.private && member.type_param().is_none();
+        let is_plain =
+            member.role == Role::Method && !member.private && member.type_param().is_none();
         let Type::Function(mut params, result) = self.program.member_type(&receiver, id)? else {
             return None;
         };

@@ -137,7 +137,8 @@ impl Generator {
 
     /// A variable whose type passes the test, most often a recent one.
     fn local(&mut self, test: impl Fn(&Program, &Local) -> bool) -> Option<Node> {
-        let fitting: Vec<_> = self.scope.iter().filter(|local| test(&self.program, local)).collect();
+        let fitting: Vec<_> =
+            self.scope.iter().filter(|local| test(&self.program, local)).collect();
         let last = fitting.len().checked_sub(1)?;
         let local = fitting[self.rng.usize(..=last).max(self.rng.usize(..=last))];
         Some(Node::new(Op::Variable(local.name), [], &local.ty))

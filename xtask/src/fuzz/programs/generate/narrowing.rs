@@ -20,7 +20,8 @@ impl Generator {
             1 => self.named_type(),
             _ => self.union_type(1),
         };
-        let (value, name, mutable) = (self.expression(&declared), self.fresh_name(), self.one_in(2));
+        let (value, name, mutable) =
+            (self.expression(&declared), self.fresh_name(), self.one_in(2));
         let variable = Node::variable(name, &declared);
         let Test { condition, passed, failed } = self.test(&variable)?;
         let pattern = Pattern::Bind(name);

@@ -85,7 +85,8 @@ impl Generator {
         (0..12).find_map(|_| {
             let mut path = self.start(wanted)?;
             for _ in 0..4 {
-                let is_function = matches!(path.start, Start::Node(Node { op: Op::Function(_), .. }));
+                let is_function =
+                    matches!(path.start, Start::Node(Node { op: Op::Function(_), .. }));
                 if (is_function || !path.steps.is_empty()) && is_done(self, &path) {
                     return Some(path);
                 }
@@ -175,7 +176,8 @@ impl Generator {
             }
         }
         let may_be_null = matches!(ty, Type::Either(..) | Type::Any);
-        (ty.is_storable() && ty.is_closed() && !may_be_null).then(|| path.steps.push((Step::OrElse, ty)))
+        (ty.is_storable() && ty.is_closed() && !may_be_null)
+            .then(|| path.steps.push((Step::OrElse, ty)))
     }
 
     /// A generic function or method is no value, so the path must go on to call it.
@@ -224,7 +226,10 @@ impl Generator {
 
     fn has_default(&self, callee: &Node) -> bool {
         let Op::Function(id) = callee.op else { return false };
-        self.program.functions.iter().any(|found| found.member == id && found.code[0].args.len() > 1)
+        self.program
+            .functions
+            .iter()
+            .any(|found| found.member == id && found.code[0].args.len() > 1)
     }
 
     /// An index that is seldom out of range: every array has at least two elements.

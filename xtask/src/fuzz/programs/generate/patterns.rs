@@ -23,7 +23,8 @@ impl Generator {
             Type::Named(id, _) if self.program.declarations[id].kind == Kind::Sealed => {
                 for variant in self.program.concrete(id) {
                     args.push(self.scoped(|g| {
-                        let pattern = g.class_pattern(&Type::Named(variant, None), variant, Self::binding);
+                        let pattern =
+                            g.class_pattern(&Type::Named(variant, None), variant, Self::binding);
                         g.arm(pattern, None, ty)
                     }));
                 }
@@ -43,7 +44,8 @@ impl Generator {
     }
 
     fn arm(&mut self, pattern: Pattern, guard: Option<Node>, ty: &Type) -> Node {
-        let body = if *ty == Type::Void || self.one_in(3) { self.block(ty) } else { self.expression(ty) };
+        let body =
+            if *ty == Type::Void || self.one_in(3) { self.block(ty) } else { self.expression(ty) };
         Node::statement(Op::Arm(pattern), [body].into_iter().chain(guard))
     }
 
@@ -71,7 +73,9 @@ impl Generator {
             }
             _ if ty.is_scalar() => literal(self.constant(ty)),
             Type::Either(_, second) if self.one_in(3) => literal(self.construct(second)),
-            Type::Either(first, _) if matches!(**first, Type::Named(..)) => self.instance_pattern(first),
+            Type::Either(first, _) if matches!(**first, Type::Named(..)) => {
+                self.instance_pattern(first)
+            }
             Type::Named(..) => self.instance_pattern(ty),
             _ => self.parts_pattern(ty, Self::pattern).unwrap_or_else(|| self.binding(ty)),
         }
@@ -89,7 +93,12 @@ impl Generator {
     }
 
     /// Only immutable fields are mentioned: when a pattern calls a getter is not specified.
-    fn class_pattern(&mut self, class: &Type, id: DeclId, part: fn(&mut Self, &Type) -> Pattern) -> Pattern {
+    fn class_pattern(
+        &mut self,
+        class: &Type,
+        id: DeclId,
+        part: fn(&mut Self, &Type) -> Pattern,
+    ) -> Pattern {
         let mut fields = Vec::new();
         for field in self.program.members_of(class) {
             let member = &self.program.members[field];
@@ -106,11 +115,15 @@ impl Generator {
     }
 
     /// The pattern of a record or tuple, with `part` making those of its parts.
-    pub fn parts_pattern(&mut self, ty: &Type, part: fn(&mut Self, &Type) -> Pattern) -> Option<Pattern> {
+    pub fn parts_pattern(
+        &mut self,
+        ty: &Type,
+        part: fn(&mut Self, &Type) -> Pattern,
+    ) -> Option<Pattern> {
         match ty {
-            Type::Record(fields) => {
-                Some(Pattern::Record(fields.iter().map(|(name, ty)| (*name, part(self, ty))).collect()))
-            }
+            Type::Record(fields) => Some(Pattern::Record(
+                fields.iter().map(|(name, ty)| (*name, part(self, ty))).collect(),
+            )),
             Type::Tuple(items) | Type::Inline(items) => {
                 Some(Pattern::Tuple(items.iter().map(|ty| part(self, ty)).collect()))
             }
@@ -119,7 +132,8 @@ impl Generator {
     }
 
     pub fn irrefutable_pattern(&mut self, ty: &Type) -> Pattern {
-        let parts = if self.one_in(2) { self.parts_pattern(ty, Self::irrefutable_pattern) } else { None };
+        let parts =
+            if self.one_in(2) { self.parts_pattern(ty, Self::irrefutable_pattern) } else { None };
         parts.unwrap_or_else(|| self.binding(ty))
     }
 

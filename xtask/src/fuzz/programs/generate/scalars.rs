@@ -93,7 +93,8 @@ impl Generator {
                 Node::new(op, [self.expression(&ty), self.divisor(number)], &ty)
             }
             4..7 => {
-                let (operator, count) = (self.choose(["<<", ">>", ">>>"]), self.choose(Number::INTEGERS));
+                let (operator, count) =
+                    (self.choose(["<<", ">>", ">>>"]), self.choose(Number::INTEGERS));
                 self.binary(operator, &ty, &Type::Number(count), &ty)
             }
             _ => {
@@ -181,7 +182,9 @@ impl Generator {
             (Type::String, _) => value.wrap(Op::Length, &Type::I32),
             (Type::Bool | Type::Enum, _) => value.wrap(Op::Cast, &Type::I32),
             // A plain cast traps on a float that is out of range.
-            (from, _) if is_float(from) && !is_float(to) && (to == &Type::String || !self.one_in(8)) => {
+            (from, _)
+                if is_float(from) && !is_float(to) && (to == &Type::String || !self.one_in(8)) =>
+            {
                 value.wrap(Op::Math("i64_trunc_s"), &Type::Number(Number::I64))
             }
             _ => return value.wrap(Op::Cast, to),

@@ -219,7 +219,8 @@ impl Generator {
         self.context.in_loop = false;
         let tests = [self.below_limit(&counter), self.expression(&Type::Bool)];
         let condition = Node::new(Op::Binary("&&"), tests, &Type::Bool);
-        let count = Node::new(Op::Assign("+="), [counter, Node::number(Number::I32, 1)], &Type::I32);
+        let count =
+            Node::new(Op::Assign("+="), [counter, Node::number(Number::I32, 1)], &Type::I32);
         let body = self.loop_body(vec![count]);
         Node::statement(Op::Block, [start, Node::statement(Op::While, [condition, body])])
     }
@@ -240,7 +241,8 @@ impl Generator {
         });
         let array = Node::new(Op::Array, objects, &Type::Array(ty.clone().into())).apply(Op::Id);
         let name = self.bind(ty);
-        let uses = (0..3).filter_map(|_| Some(self.scalar_from(Node::variable(name, ty))?.apply(Op::See)));
+        let uses =
+            (0..3).filter_map(|_| Some(self.scalar_from(Node::variable(name, ty))?.apply(Op::See)));
         let body = Node::statement(Op::Block, uses);
         Some(Node::statement(Op::ForIn(Pattern::Bind(name)), [array, body]))
     }

@@ -43,7 +43,8 @@ impl<'p> Oracle<'p> {
             }
             (Op::IfLet(pattern), [value, matched, otherwise]) => {
                 let (value, inner) = (self.eval(value, scope)?, &mut scope.clone());
-                let branch = if self.matches(pattern, &value, inner)? { matched } else { otherwise };
+                let branch =
+                    if self.matches(pattern, &value, inner)? { matched } else { otherwise };
                 self.eval(branch, inner)
             }
             (Op::Match, [scrutinee, arms @ ..]) => self.match_(scrutinee, arms, scope),
@@ -61,14 +62,25 @@ impl<'p> Oracle<'p> {
         }
     }
 
-    fn eval_with(&mut self, node: &'p Node, scope: &Scope<'p>, name: Name, value: Value<'p>) -> Outcome<'p> {
+    fn eval_with(
+        &mut self,
+        node: &'p Node,
+        scope: &Scope<'p>,
+        name: Name,
+        value: Value<'p>,
+    ) -> Outcome<'p> {
         let mut inner = scope.clone();
         inner.bind(name, value);
         self.eval(node, &mut inner)
     }
 
     /// Arguments beyond the function's parameters are dropped, as an adapter would.
-    pub(super) fn call(&mut self, function: &Value<'p>, argument: Option<Type>, args: Vec<Value<'p>>) -> Outcome<'p> {
+    pub(super) fn call(
+        &mut self,
+        function: &Value<'p>,
+        argument: Option<Type>,
+        args: Vec<Value<'p>>,
+    ) -> Outcome<'p> {
         let Value::Function(callable) = function else { return Err(Exit::Unknown) };
         let (lambda, mut scope) = match &**callable {
             Callable::Closure(lambda, scope) => (*lambda, scope.clone()),
@@ -93,7 +105,13 @@ impl<'p> Oracle<'p> {
         }
     }
 
-    fn assign(&mut self, operator: &str, target: &'p Node, value: &'p Node, scope: &mut Scope<'p>) -> Outcome<'p> {
+    fn assign(
+        &mut self,
+        operator: &str,
+        target: &'p Node,
+        value: &'p Node,
+        scope: &mut Scope<'p>,
+    ) -> Outcome<'p> {
         let parts = self.eval_all(&target.args, scope)?;
         let value = if operator == "=" {
             self.eval(value, scope)?
@@ -117,7 +135,12 @@ impl<'p> Oracle<'p> {
         Ok(value)
     }
 
-    fn match_(&mut self, scrutinee: &'p Node, arms: &'p [Node], scope: &mut Scope<'p>) -> Outcome<'p> {
+    fn match_(
+        &mut self,
+        scrutinee: &'p Node,
+        arms: &'p [Node],
+        scope: &mut Scope<'p>,
+    ) -> Outcome<'p> {
         let value = self.eval(scrutinee, scope)?;
         for arm in arms {
             let Op::Arm(pattern) = &arm.op else { return Err(Exit::Unknown) };
@@ -131,7 +154,12 @@ impl<'p> Oracle<'p> {
         Err(Exit::Unknown)
     }
 
-    fn matches(&mut self, pattern: &'p Pattern, value: &Value<'p>, scope: &mut Scope<'p>) -> Outcome<'p, bool> {
+    fn matches(
+        &mut self,
+        pattern: &'p Pattern,
+        value: &Value<'p>,
+        scope: &mut Scope<'p>,
+    ) -> Outcome<'p, bool> {
         let parts: Vec<_> = match (pattern, value) {
             (Pattern::Wildcard, _) => return Ok(true),
             (Pattern::Bind(name), _) => {
@@ -143,7 +171,9 @@ impl<'p> Oracle<'p> {
                 return self.matches(whole, value, scope);
             }
             (Pattern::Or(first, second), _) => {
-                return Ok(self.matches(first, value, scope)? || self.matches(second, value, scope)?);
+                return Ok(
+                    self.matches(first, value, scope)? || self.matches(second, value, scope)?
+                );
             }
             (Pattern::Literal(literal), _) => {
                 return Ok(match (&literal.op, value) {
@@ -154,8 +184,12 @@ impl<'p> Oracle<'p> {
             (Pattern::Class(class, fields), _) if self.is(value, &Type::Named(*class, None))? => {
                 fields.iter().map(|(id, part)| (part, self.get(value, None, *id))).collect()
             }
-            (Pattern::Record(fields), _) => fields.iter().map(|(name, part)| (part, value.field(*name))).collect(),
-            (Pattern::Tuple(parts), Value::Tuple(items)) => parts.iter().zip(items.iter().cloned().map(Ok)).collect(),
+            (Pattern::Record(fields), _) => {
+                fields.iter().map(|(name, part)| (part, value.field(*name))).collect()
+            }
+            (Pattern::Tuple(parts), Value::Tuple(items)) => {
+                parts.iter().zip(items.iter().cloned().map(Ok)).collect()
+            }
             _ => return Ok(false),
         };
         for (part, value) in parts {
@@ -166,9 +200,17 @@ impl<'p> Oracle<'p> {
         Ok(true)
     }
 
-    fn try_(&mut self, name: Option<Name>, body: &'p Node, clauses: &'p [Node], scope: &mut Scope<'p>) -> Outcome<'p> {
+    fn try_(
+        &mut self,
+        name: Option<Name>,
+        body: &'p Node,
+        clauses: &'p [Node],
+        scope: &mut Scope<'p>,
+    ) -> Outcome<'p> {
         let pending = match (self.eval(body, scope), name) {
-            (Err(Exit::Throw(error)), Some(name)) => self.eval_with(&clauses[0], scope, name, error),
+            (Err(Exit::Throw(error)), Some(name)) => {
+                self.eval_with(&clauses[0], scope, name, error)
+            }
             (outcome, _) => outcome,
         };
         if let Some(finally) = clauses.get(usize::from(name.is_some()))
@@ -188,7 +230,13 @@ impl<'p> Oracle<'p> {
         }
     }
 
-    fn for_loop(&mut self, name: Name, condition: &'p Node, body: &'p Node, scope: &Scope<'p>) -> Outcome<'p> {
+    fn for_loop(
+        &mut self,
+        name: Name,
+        condition: &'p Node,
+        body: &'p Node,
+        scope: &Scope<'p>,
+    ) -> Outcome<'p> {
         for count in 0.. {
             let inner = &mut scope.clone();
             inner.bind(name, Value::count(count));
@@ -199,7 +247,13 @@ impl<'p> Oracle<'p> {
         Ok(Value::Null)
     }
 
-    fn for_in_loop(&mut self, pattern: &'p Pattern, array: &'p Node, body: &'p Node, scope: &mut Scope<'p>) -> Outcome<'p> {
+    fn for_in_loop(
+        &mut self,
+        pattern: &'p Pattern,
+        array: &'p Node,
+        body: &'p Node,
+        scope: &mut Scope<'p>,
+    ) -> Outcome<'p> {
         let Value::Array(items) = self.eval(array, scope)? else { return Err(Exit::Unknown) };
         let count = items.borrow().len();
         for index in 0..count {

@@ -71,14 +71,19 @@ impl<'p> Oracle<'p> {
     }
 
     fn eval(&mut self, node: &'p Node, scope: &mut Scope<'p>) -> Outcome<'p> {
-        self.fuel = self.fuel.checked_sub(1).filter(|_| self.depth < MAX_DEPTH).ok_or(Exit::Unknown)?;
+        self.fuel =
+            self.fuel.checked_sub(1).filter(|_| self.depth < MAX_DEPTH).ok_or(Exit::Unknown)?;
         self.depth += 1;
         let outcome = self.control(node, scope);
         self.depth -= 1;
         outcome
     }
 
-    fn eval_all(&mut self, nodes: &'p [Node], scope: &mut Scope<'p>) -> Outcome<'p, Vec<Value<'p>>> {
+    fn eval_all(
+        &mut self,
+        nodes: &'p [Node],
+        scope: &mut Scope<'p>,
+    ) -> Outcome<'p, Vec<Value<'p>>> {
         nodes.iter().map(|node| self.eval(node, scope)).collect()
     }
 
@@ -94,7 +99,9 @@ impl<'p> Oracle<'p> {
                 Value::closure(&function.ok_or(Exit::Unknown)?.code[0], self.globals.clone())
             }
             (Op::Unbound(_, id), _) => Value::Function(Rc::new(Callable::Unbound(*id))),
-            (Op::Unary(operator), [Value::Scalar(a)]) => Value::Scalar(numbers::unary(operator, a)?),
+            (Op::Unary(operator), [Value::Scalar(a)]) => {
+                Value::Scalar(numbers::unary(operator, a)?)
+            }
             (Op::Binary(operator), [a, b]) => binary(operator, a, b)?,
             (Op::Math(name), _) => {
                 let args: Outcome<Vec<_>> = args.iter().map(Value::scalar).collect();
@@ -117,7 +124,9 @@ impl<'p> Oracle<'p> {
             (Op::New, _) => self.new_object(&scope.resolve(&node.ty), args)?,
             (Op::Error, [message]) => Value::Error(Rc::new(message.clone())),
             (Op::Field(name), [record]) => record.field(*name)?,
-            (Op::Item(index), [Value::Tuple(items)]) => items.get(*index).ok_or(Exit::Unknown)?.clone(),
+            (Op::Item(index), [Value::Tuple(items)]) => {
+                items.get(*index).ok_or(Exit::Unknown)?.clone()
+            }
             (Op::Index, [Value::Array(items), index]) => {
                 items.borrow().get(index.index()?).ok_or(Exit::Trap)?.clone()
             }
@@ -128,7 +137,9 @@ impl<'p> Oracle<'p> {
             (Op::Member { optional: true, .. }, [Value::Null]) => Value::Null,
             (Op::Member { id, .. }, [receiver]) => self.get(receiver, above(&node.args[0]), *id)?,
             (Op::Throw, [error]) => return Err(Exit::Throw(error.clone())),
-            (Op::Return, _) => return Err(Exit::Return(args.into_iter().next().unwrap_or(Value::Null))),
+            (Op::Return, _) => {
+                return Err(Exit::Return(args.into_iter().next().unwrap_or(Value::Null)));
+            }
             (Op::Break, _) => return Err(Exit::Break),
             (Op::Continue, _) => return Err(Exit::Continue),
             _ => return Err(Exit::Unknown),
@@ -158,7 +169,9 @@ impl<'p> Oracle<'p> {
     fn is(&self, value: &Value<'p>, ty: &Type) -> Outcome<'p, bool> {
         Ok(match (value, ty) {
             (_, Type::Any) => true,
-            (Value::Scalar(Scalar::Int(has, _) | Scalar::Float(has, _)), Type::Number(wanted)) => has == wanted,
+            (Value::Scalar(Scalar::Int(has, _) | Scalar::Float(has, _)), Type::Number(wanted)) => {
+                has == wanted
+            }
             (Value::Scalar(Scalar::Int(Number::I32, _)), Type::Enum) => true,
             (Value::Scalar(Scalar::Bool(_)), Type::Bool) => true,
             (Value::Scalar(Scalar::String(_)), Type::String) => true,
@@ -185,7 +198,9 @@ fn string<'p>(text: String) -> Outcome<'p> {
 fn binary<'p>(operator: &str, left: &Value<'p>, right: &Value<'p>) -> Outcome<'p> {
     match (left, operator, right) {
         (_, "!=" | "!==", Value::Null) => Ok(Value::boolean(!matches!(left, Value::Null))),
-        (Value::Scalar(Scalar::String(a)), "+", Value::Scalar(Scalar::String(b))) => string(format!("{a}{b}")),
+        (Value::Scalar(Scalar::String(a)), "+", Value::Scalar(Scalar::String(b))) => {
+            string(format!("{a}{b}"))
+        }
         _ => Ok(Value::Scalar(numbers::binary(operator, left.scalar()?, right.scalar()?)?)),
     }
 }

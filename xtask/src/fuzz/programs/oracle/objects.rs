@@ -14,7 +14,12 @@ impl<'p> Oracle<'p> {
         Ok(Value::Object(object))
     }
 
-    fn construct(&mut self, object: &Rc<Object<'p>>, id: DeclId, args: Vec<Value<'p>>) -> Outcome<'p, ()> {
+    fn construct(
+        &mut self,
+        object: &Rc<Object<'p>>,
+        id: DeclId,
+        args: Vec<Value<'p>>,
+    ) -> Outcome<'p, ()> {
         let class = &self.program.declarations[id];
         let (mut args, scope) = (args.into_iter(), &mut self.instance_scope(object));
         object.fields.borrow_mut().extend(class.stored.iter().copied().zip(&mut args));
@@ -30,8 +35,15 @@ impl<'p> Oracle<'p> {
         self.eval(&class.constructor, scope).map(drop)
     }
 
-    fn set_fields(&mut self, object: &Object<'p>, owner: DeclId, form: Form, scope: &mut Scope<'p>) -> Outcome<'p, ()> {
-        for field in self.program.declarations[owner].definitions.iter().filter(|d| d.form == form) {
+    fn set_fields(
+        &mut self,
+        object: &Object<'p>,
+        owner: DeclId,
+        form: Form,
+        scope: &mut Scope<'p>,
+    ) -> Outcome<'p, ()> {
+        for field in self.program.declarations[owner].definitions.iter().filter(|d| d.form == form)
+        {
             let value = self.eval(&field.code[0], scope)?;
             object.fields.borrow_mut().insert(field.member, value);
         }
@@ -48,15 +60,26 @@ impl<'p> Oracle<'p> {
     }
 
     /// The definition that a member has for this receiver, or the first one `above` a declaration.
-    fn look_up(&self, receiver: &Value<'p>, above: Option<DeclId>, member: MemberId) -> Outcome<'p, (Rc<Object<'p>>, &'p Definition)> {
+    fn look_up(
+        &self,
+        receiver: &Value<'p>,
+        above: Option<DeclId>,
+        member: MemberId,
+    ) -> Outcome<'p, (Rc<Object<'p>>, &'p Definition)> {
         let Value::Object(object) = receiver else { return Err(Exit::Unknown) };
         let links = self.program.views(&object.ty);
         let start = links.iter().position(|&link| Some(link) == above).map_or(0, |at| at + 1);
-        let mut found = links[start..].iter().filter_map(|&link| self.program.definition(link, member));
+        let mut found =
+            links[start..].iter().filter_map(|&link| self.program.definition(link, member));
         Ok((object.clone(), found.find(|d| d.form != Form::Demand).ok_or(Exit::Unknown)?))
     }
 
-    pub(super) fn get(&mut self, receiver: &Value<'p>, above: Option<DeclId>, id: MemberId) -> Outcome<'p> {
+    pub(super) fn get(
+        &mut self,
+        receiver: &Value<'p>,
+        above: Option<DeclId>,
+        id: MemberId,
+    ) -> Outcome<'p> {
         let (object, definition) = self.look_up(receiver, above, id)?;
         let bound = || Value::closure(&definition.code[0], self.instance_scope(&object));
         match definition.form {
@@ -69,7 +92,13 @@ impl<'p> Oracle<'p> {
         }
     }
 
-    pub(super) fn set(&mut self, receiver: &Value<'p>, above: Option<DeclId>, id: MemberId, value: Value<'p>) -> Outcome<'p, ()> {
+    pub(super) fn set(
+        &mut self,
+        receiver: &Value<'p>,
+        above: Option<DeclId>,
+        id: MemberId,
+        value: Value<'p>,
+    ) -> Outcome<'p, ()> {
         let (object, definition) = self.look_up(receiver, above, id)?;
         if definition.form == Form::Accessor {
             let setter = Value::closure(&definition.code[1], self.instance_scope(&object));
@@ -94,10 +123,14 @@ impl<'p> Oracle<'p> {
                 if self.program.declarations[*id].kind == Kind::Case =>
             {
                 let program = self.program;
-                let part = |&id: &MemberId| (&program.members[id].ty, self.get(a, None, id), self.get(b, None, id));
+                let part = |&id: &MemberId| {
+                    (&program.members[id].ty, self.get(a, None, id), self.get(b, None, id))
+                };
                 program.declarations[*id].stored.iter().map(part).collect()
             }
-            (_, Value::Object(x), Value::Object(y)) => return Ok(x.ty == y.ty && self.is_singleton(&x.ty)),
+            (_, Value::Object(x), Value::Object(y)) => {
+                return Ok(x.ty == y.ty && self.is_singleton(&x.ty));
+            }
             (Type::Record(fields), Value::Record(_), Value::Record(_)) => {
                 fields.iter().map(|(name, ty)| (ty, a.field(*name), b.field(*name))).collect()
             }

@@ -67,7 +67,11 @@ impl<'p> Value<'p> {
 
     /// A negative index becomes one that is too large.
     pub fn index(&self) -> Outcome<'p, usize> {
-        if let Scalar::Int(_, value) = self.scalar()? { Ok(*value as usize) } else { Err(Exit::Unknown) }
+        if let Scalar::Int(_, value) = self.scalar()? {
+            Ok(*value as usize)
+        } else {
+            Err(Exit::Unknown)
+        }
     }
 
     pub fn field(&self, name: char) -> Outcome<'p> {

@@ -63,8 +63,12 @@ impl Printer<'_> {
     pub fn operand(&self, node: &Node) -> String {
         match &node.op {
             _ if is_number(node) => format!("({} as {})", literal(node), self.ty(&node.ty)),
-            Op::Constant(_) | Op::Null | Op::Variable(_) | Op::Super(_) | Op::Function(_) => self.code(node),
-            Op::Math(_) | Op::Id | Op::See | Op::Template | Op::Tuple | Op::Array => self.code(node),
+            Op::Constant(_) | Op::Null | Op::Variable(_) | Op::Super(_) | Op::Function(_) => {
+                self.code(node)
+            }
+            Op::Math(_) | Op::Id | Op::See | Op::Template | Op::Tuple | Op::Array => {
+                self.code(node)
+            }
             Op::Field(_) | Op::Item(_) | Op::Index | Op::Length | Op::Message => self.code(node),
             Op::New | Op::Map | Op::Member { .. } | Op::Call(_) => self.code(node),
             _ => format!("({})", self.code(node)),
@@ -88,7 +92,8 @@ impl Printer<'_> {
 
     pub fn code(&self, node: &Node) -> String {
         let Node { op, args, ty } = node;
-        let (arg, operand) = (|at: usize| self.code(&args[at]), |at: usize| self.operand(&args[at]));
+        let (arg, operand) =
+            (|at: usize| self.code(&args[at]), |at: usize| self.operand(&args[at]));
         match op {
             Op::Constant(_) if is_number(node) && *ty != Type::I32 => {
                 format!("{} as {}", literal(node), self.ty(ty))
@@ -98,7 +103,9 @@ impl Printer<'_> {
             Op::Variable(name) => name.to_string(),
             Op::Super(_) => "super".into(),
             Op::Function(id) => self.member_name(*id),
-            Op::Unbound(class, id) => format!("{}.{}", self.declaration_name(*class), self.member_name(*id)),
+            Op::Unbound(class, id) => {
+                format!("{}.{}", self.declaration_name(*class), self.member_name(*id))
+            }
             Op::Unary(operator) => format!("{operator}{}", operand(0)),
             Op::Binary(operator) => {
                 let (left, right) = (&args[0], &args[1]);
@@ -112,7 +119,9 @@ impl Printer<'_> {
                 };
                 format!("{name}({})", list(args, typed))
             }
-            Op::Equal(ty) => format!("{} == {}", self.exactly(&args[0], ty), self.exactly(&args[1], ty)),
+            Op::Equal(ty) => {
+                format!("{} == {}", self.exactly(&args[0], ty), self.exactly(&args[1], ty))
+            }
             Op::Cast => format!("{} as {}", operand(0), self.ty(ty)),
             Op::Is(tested) => format!("{} is {}", operand(0), self.ty(tested)),
             Op::Id => self.exactly(&args[0], ty),
@@ -142,20 +151,33 @@ impl Printer<'_> {
             Op::Message => format!("{}.message", operand(0)),
             Op::Map => format!("{}.map({})", operand(0), arg(1)),
             Op::Member { id, optional } => {
-                format!("{}{}{}", operand(0), if *optional { "?." } else { "." }, self.member_name(*id))
+                format!(
+                    "{}{}{}",
+                    operand(0),
+                    if *optional { "?." } else { "." },
+                    self.member_name(*id)
+                )
             }
             Op::Call(argument) => {
                 let argument = argument.as_ref().map(|ty| format!("<{}>", self.ty(ty)));
-                format!("{}{}({})", operand(0), argument.unwrap_or_default(), self.arguments(&args[1..]))
+                format!(
+                    "{}{}({})",
+                    operand(0),
+                    argument.unwrap_or_default(),
+                    self.arguments(&args[1..])
+                )
             }
             Op::Pipe => format!("{} |> {}", operand(0), operand(1)),
-            Op::Assign(operator) => format!("{} {operator} {}", arg(0), self.expected(&args[1], &args[0].ty)),
+            Op::Assign(operator) => {
+                format!("{} {operator} {}", arg(0), self.expected(&args[1], &args[0].ty))
+            }
             _ => self.control(node),
         }
     }
 
     fn control(&self, Node { op, args, .. }: &Node) -> String {
-        let (arg, operand) = (|at: usize| self.code(&args[at]), |at: usize| self.operand(&args[at]));
+        let (arg, operand) =
+            (|at: usize| self.code(&args[at]), |at: usize| self.operand(&args[at]));
         let clause = |word: &str, at: usize| {
             args.get(at).map_or(String::new(), |block| format!(" {word} {}", self.code(block)))
         };
@@ -164,14 +186,26 @@ impl Printer<'_> {
             Op::Let { pattern, annotation, mutable } => {
                 let (word, pattern) = (if *mutable { "var" } else { "let" }, self.pattern(pattern));
                 match annotation {
-                    Some(ty) => format!("{word} {pattern}: {} = {}", self.ty(ty), self.expected(&args[0], ty)),
+                    Some(ty) => format!(
+                        "{word} {pattern}: {} = {}",
+                        self.ty(ty),
+                        self.expected(&args[0], ty)
+                    ),
                     None => format!("{word} {pattern} = {}", arg(0)),
                 }
             }
-            Op::If if is_block(&args[1]) => format!("if ({}) {}{}", arg(0), arg(1), clause("else", 2)),
+            Op::If if is_block(&args[1]) => {
+                format!("if ({}) {}{}", arg(0), arg(1), clause("else", 2))
+            }
             Op::If => format!("{} ? {} : {}", operand(0), operand(1), operand(2)),
             Op::IfLet(pattern) => {
-                format!("if (let {} = {}) {}{}", self.pattern(pattern), arg(0), arg(1), clause("else", 2))
+                format!(
+                    "if (let {} = {}) {}{}",
+                    self.pattern(pattern),
+                    arg(0),
+                    arg(1),
+                    clause("else", 2)
+                )
             }
             Op::Match => format!("match ({}) {}", arg(0), braces((1..args.len()).map(arg))),
             Op::Arm(pattern) => {
@@ -190,7 +224,9 @@ impl Printer<'_> {
             Op::Continue => "continue".into(),
             Op::While => format!("while ({}) {}", arg(0), arg(1)),
             Op::For(name) => format!("for (var {name} = 0; {}; {name} += 1) {}", arg(0), arg(1)),
-            Op::ForIn(pattern) => format!("for (let {} in {}) {}", self.pattern(pattern), arg(0), arg(1)),
+            Op::ForIn(pattern) => {
+                format!("for (let {} in {}) {}", self.pattern(pattern), arg(0), arg(1))
+            }
             _ => unreachable!("`code` prints the rest"),
         }
     }
@@ -213,7 +249,9 @@ impl Printer<'_> {
             }
             Pattern::Tuple(items) => format!("({})", list(items, |item| self.pattern(item))),
             Pattern::As(whole, name) => format!("{} as {name}", self.pattern(whole)),
-            Pattern::Or(first, second) => format!("{} | {}", self.pattern(first), self.pattern(second)),
+            Pattern::Or(first, second) => {
+                format!("{} | {}", self.pattern(first), self.pattern(second))
+            }
         }
     }
 }

@@ -31,7 +31,8 @@ pub fn source(program: &Program) -> String {
     }
     for function in &program.functions {
         let (name, lambda) = (printer.member_name(function.member), &function.code[0]);
-        let (header, body) = (printer.header(function.member, lambda), printer.code(&lambda.args[0]));
+        let (header, body) =
+            (printer.header(function.member, lambda), printer.code(&lambda.args[0]));
         items.push((name.clone(), format!("let {name} = {header} => {body};")));
     }
     let globals = program.globals.iter().map(|global| printer.statement(global) + "\n");
@@ -60,7 +61,8 @@ fn list<T>(items: impl IntoIterator<Item = T>, print: impl FnMut(T) -> String) -
 }
 
 fn braces(lines: impl IntoIterator<Item = String>) -> String {
-    let body: String = lines.into_iter().map(|line| format!("\n{line}").replace('\n', "\n  ")).collect();
+    let body: String =
+        lines.into_iter().map(|line| format!("\n{line}").replace('\n', "\n  ")).collect();
     if body.is_empty() { "{}".into() } else { format!("{{{body}\n}}") }
 }
 
@@ -99,14 +101,19 @@ impl Printer<'_> {
             Kind::Mixin => format!("mixin {name}"),
             Kind::Class => format!("class {name}"),
             Kind::Generic => format!("class {name}<U>"),
-            Kind::Case => format!("class {name}({})", list(&declaration.stored, |&id| self.field(id))),
+            Kind::Case => {
+                format!("class {name}({})", list(&declaration.stored, |&id| self.field(id)))
+            }
             Kind::Sealed => {
                 lines.push(format!("case {}", self.names(&self.program.concrete(id))));
                 format!("sealed class {name}")
             }
         };
         let clauses = [
-            (if declaration.kind == Kind::Mixin { "on" } else { "extends" }, declaration.parent.as_slice()),
+            (
+                if declaration.kind == Kind::Mixin { "on" } else { "extends" },
+                declaration.parent.as_slice(),
+            ),
             ("with", &declaration.mixins),
             ("implements", &declaration.interfaces),
         ];
@@ -115,7 +122,9 @@ impl Printer<'_> {
             .filter(|(_, ids)| !ids.is_empty())
             .map(|(word, ids)| format!(" {word} {}", self.names(ids)))
             .collect();
-        lines.extend(declaration.definitions.iter().filter_map(|d| self.definition(declaration.kind, d)));
+        lines.extend(
+            declaration.definitions.iter().filter_map(|d| self.definition(declaration.kind, d)),
+        );
         if matches!(declaration.kind, Kind::Class | Kind::Generic) {
             lines.push(self.constructor(declaration));
         }
@@ -164,7 +173,8 @@ impl Printer<'_> {
         let stored = class.stored.iter().map(|&id| format!("this.{}", self.member_name(id)));
         let others = class.params.iter().map(|(name, ty)| format!("{name}: {}", self.ty(ty)));
         let listed = class.definitions.iter().filter(|definition| definition.form == Form::Listed);
-        let entries = listed.map(|d| format!("{} = {}", self.member_name(d.member), self.operand(&d.code[0])));
+        let entries = listed
+            .map(|d| format!("{} = {}", self.member_name(d.member), self.operand(&d.code[0])));
         let parent = class.parent.map(|_| format!("super({})", self.arguments(&class.super_args)));
         let initializers = list(entries.chain(parent), String::from);
         let colon = if initializers.is_empty() { "" } else { " : " };
@@ -178,7 +188,9 @@ impl Printer<'_> {
 
     fn type_param(&self, id: MemberId) -> String {
         match self.program.members[id].type_param() {
-            Some(Type::Param(Some(bound))) => format!("<T extends {}>", self.declaration_name(*bound)),
+            Some(Type::Param(Some(bound))) => {
+                format!("<T extends {}>", self.declaration_name(*bound))
+            }
             Some(_) => "<T>".into(),
             None => String::new(),
         }
@@ -191,7 +203,11 @@ impl Printer<'_> {
         let required = names.len() + 1 - lambda.args.len();
         let params = list(names.iter().zip(types).enumerate(), |(index, (name, ty))| {
             let default = index.checked_sub(required).map(|at| self.code(&lambda.args[at + 1]));
-            format!("{name}: {}{}", self.ty(ty), default.map_or(String::new(), |d| format!(" = {d}")))
+            format!(
+                "{name}: {}{}",
+                self.ty(ty),
+                default.map_or(String::new(), |d| format!(" = {d}"))
+            )
         });
         format!("({params}): {}", self.member_of_union(result))
     }
@@ -216,8 +232,12 @@ impl Printer<'_> {
             Type::Error => "Error".into(),
             Type::Any => "any".into(),
             Type::Named(id, None) => self.declaration_name(*id),
-            Type::Named(id, Some(item)) => format!("{}<{}>", self.declaration_name(*id), self.ty(item)),
-            Type::Either(first, second) => format!("{} | {}", self.member_of_union(first), self.ty(second)),
+            Type::Named(id, Some(item)) => {
+                format!("{}<{}>", self.declaration_name(*id), self.ty(item))
+            }
+            Type::Either(first, second) => {
+                format!("{} | {}", self.member_of_union(first), self.ty(second))
+            }
             Type::Record(fields) => {
                 format!("{{{}}}", list(fields, |(name, ty)| format!("{name}: {}", self.ty(ty))))
             }
