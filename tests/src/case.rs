@@ -109,7 +109,7 @@ impl Case {
 
     /// An accepted program must also build, so this goes on through the later stages.
     fn check(&self) -> Verdict {
-        let options = Options { level: Level::None, ..self.flags(None)?.compile.options() };
+        let options = Options { level: Level::None, ..self.build_options()? };
         let mut project = self.load(&options)?;
         if let Err(Error::Bug(problem)) =
             project.lower(&options).and_then(|ir| project.emit(ir, &options))

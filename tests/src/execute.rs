@@ -77,21 +77,26 @@ impl Case {
         Ok(output.map_err(|error| explain(&project, error))?.wasm)
     }
 
-    /// `@flags` as `zenac run` reads them, with `{tmp}` standing for the folder `scratch`.
-    pub(crate) fn flags(&self, scratch: Option<&Path>) -> Verdict<RunArgs> {
+    /// `@flags` as `zenac build` reads them.
+    pub(crate) fn build_options(&self) -> Verdict<Options> {
+        let Command::Build(args) = self.command("build", None)? else { unreachable!() };
+        let bindings = args.bindings.then(|| "module.wasm".to_owned());
+        Ok(Options { bindings, ..args.options() })
+    }
+
+    /// `@flags` as `zenac run` reads them.
+    fn flags(&self, scratch: Option<&Path>) -> Verdict<RunArgs> {
+        let Command::Run(args) = self.command("run", scratch)? else { unreachable!() };
+        Ok(args)
+    }
+
+    /// `{tmp}` stands for the folder `scratch`.
+    fn command(&self, name: &str, scratch: Option<&Path>) -> Verdict<Command> {
         let scratch = scratch.unwrap_or(Path::new(".")).to_string_lossy();
-        let flags = self
-            .all("flags")
-            .flat_map(str::split_whitespace)
-            .map(|flag| flag.replace("{tmp}", &scratch));
-        let command = ["zenac", "run", &self.path.to_string_lossy()].map(str::to_owned);
-        match Cli::try_parse_from(command.into_iter().chain(flags))
-            .map_err(|error| error.to_string())?
-            .command
-        {
-            Command::Run(args) => Ok(args),
-            _ => unreachable!("the command is `run`"),
-        }
+        let flags = self.all("flags").flat_map(str::split_whitespace);
+        let words = ["zenac", name, &self.path.to_string_lossy()].map(str::to_owned);
+        let words = words.into_iter().chain(flags.map(|flag| flag.replace("{tmp}", &scratch)));
+        Ok(Cli::try_parse_from(words).map_err(|error| error.to_string())?.command)
     }
 
     fn run_at_every_level(

@@ -262,6 +262,14 @@ impl RunArgs {
     }
 }
 
+impl BuildArgs {
+    /// Those that do not depend on the output's name.
+    pub fn options(&self) -> Options {
+        let options = Options { print_ir: self.emit == Emit::Ir, ..self.compile.options() };
+        if self.bindings { Options { target: Target::Host, ..options } } else { options }
+    }
+}
+
 impl SandboxArgs {
     /// What these flags grant to the program in `file`.
     pub fn grant(&self, file: &Path) -> RunOptions {

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use zenac_driver::{Options, Output, Project, Target, Workspace};
+use zenac_driver::{Options, Output, Project, Workspace};
 
 use crate::args::{BuildArgs, Emit, TargetArg};
 use crate::output;
@@ -41,7 +41,7 @@ fn destination(args: &BuildArgs) -> Option<PathBuf> {
 }
 
 fn options(args: &BuildArgs, path: Option<&Path>) -> Outcome<Options> {
-    let mut options = Options { print_ir: args.emit == Emit::Ir, ..args.compile.options() };
+    let mut options = args.options();
     let is_file = |path: &&Path| path.is_file() || !path.exists();
     let name = path.filter(is_file).and_then(Path::file_name).map(|name| name.to_string_lossy());
     if options.debug {
@@ -65,7 +65,6 @@ fn options(args: &BuildArgs, path: Option<&Path>) -> Outcome<Options> {
             ));
         }
         options.bindings = name.map(|name| name.into_owned());
-        options.target = Target::Host;
     }
     Ok(options)
 }

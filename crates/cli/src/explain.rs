@@ -61,6 +61,7 @@ fn for_terminal(markdown: &str) -> String {
         let line = match line.split_once("// @").filter(|_| in_example) {
             Some((code, mark)) if mark.starts_with("error") => format!("{code}// <- the error"),
             Some((code, mark)) if mark.starts_with("warning") => format!("{code}// <- the warning"),
+            Some((_, mark)) if mark.starts_with("flags") => mark.replace("flags:", "// Built with"),
             _ => line.to_owned(),
         };
         text += &format!("{indent}{line}\n");
