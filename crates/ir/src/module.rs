@@ -49,6 +49,8 @@ pub struct Function {
     /// If this is set, the body is ignored.
     pub import: Option<Import>,
     pub body: Body,
+    /// Set by the optimiser: the result depends only on the arguments, and a call always returns and has no effect.
+    pub is_pure: bool,
 }
 
 impl Function {
@@ -60,7 +62,16 @@ impl Function {
         result: Type,
     ) -> Function {
         let body = Body::new(&params);
-        Function { name: name.into(), kind, site: Site::NONE, params, result, import: None, body }
+        Function {
+            name: name.into(),
+            kind,
+            site: Site::NONE,
+            params,
+            result,
+            import: None,
+            is_pure: false,
+            body,
+        }
     }
 }
 

@@ -101,7 +101,9 @@ fn flags(expr: &Expr, module: &Module) -> u8 {
         Op::ClassSwitch(_) | Op::NonNull | Op::ArrayLen => null_check(),
         Op::GlobalGet(global) => when(module.globals[*global].mutable, READS),
         Op::GlobalSet(_) => WRITES,
-        Op::Call(_) => READS | WRITES | TRAPS | JUMPS,
+        Op::Call(callee) => {
+            when(!module.functions[*callee].is_pure, READS | WRITES | TRAPS | JUMPS)
+        }
         Op::Numeric(op) => {
             when(op.can_trap() && !(op.is_division() && is_safe_divisor(&expr.args[1])), TRAPS)
         }
@@ -118,6 +120,17 @@ fn flags(expr: &Expr, module: &Module) -> u8 {
             READS | WRITES | TRAPS
         }
     }
+}
+
+/// Whether a function with this body is pure, as [`zenac_ir::Function::is_pure`] defines it.
+pub fn is_pure(body: &Expr, module: &Module) -> bool {
+    !body.any(&mut |node| match node.op {
+        Op::Return | Op::Break(_) | Op::Unreachable => false,
+        // Each call would give another object.
+        Op::New(_) | Op::NewDefault(_) | Op::Bytes(_) => true,
+        Op::ArrayOf(_) | Op::ArrayNew(_) | Op::ArrayNewDefault(_) => true,
+        _ => flags(node, module) != 0,
+    })
 }
 
 fn is_safe_divisor(divisor: &Expr) -> bool {

@@ -13,6 +13,8 @@ pub struct Value {
     pub same_as: Option<Source>,
     pub ty: Type,
     pub age: Age,
+    /// It has passed through a local that is read in several places.
+    pub is_shared: bool,
 }
 
 /// Something cheap that gives the same value.

@@ -2,7 +2,7 @@
 
 use zenac_ir::{Body, Expr, FuncId, Label, LocalId, Op, Site, Type};
 
-use super::facts::{Age, Value};
+use super::facts::{Age, Source, Value};
 use super::summary::Summary;
 use super::{Optimizer, Phase};
 use crate::Level;
@@ -16,6 +16,8 @@ const IN_LOOP: u32 = 70;
 /// Inlining lets an object be replaced by locals.
 const SAVES_ALLOCATION: u32 = 160;
 const SAVES_ALLOCATION_FOR_SIZE: u32 = 45;
+/// A pure function of constants.
+const FOLDS_AWAY: u32 = 30;
 /// Inlining lets an object be built by one `New`.
 const CONSTRUCTOR: u32 = 300;
 /// The callee disappears, so the only cost is a longer function for the engine to compile.
@@ -110,7 +112,7 @@ impl Optimizer<'_> {
             Level::Size => self.phase != Phase::Early,
             // An engine that compiles hot functions again does so for their next call, so a loop keeps its function.
             _ => {
-                saves_allocation(summary, args)
+                saves_allocation(summary, args, false)
                     || self.phase != Phase::Early && !summary.has_loop && !site.is_cold
             }
         };
@@ -122,12 +124,17 @@ impl Optimizer<'_> {
         {
             return CONSTRUCTOR;
         }
-        if site.is_cold || summary.has_try || self.module.functions[callee].result == Type::Never {
+        let function = &self.module.functions[callee];
+        if function.is_pure && args.iter().all(is_constant) {
+            return FOLDS_AWAY;
+        }
+        let is_rare = site.is_cold || function.result == Type::Never;
+        if is_rare || summary.has_try || self.status[callee].closes_cycle {
             return 0;
         }
         let is_hot =
             self.level == Level::Speed && (site.in_loop || self.status[site.caller].is_hot);
-        match (is_hot, saves_allocation(summary, args)) {
+        match (is_hot, saves_allocation(summary, args, !is_hot)) {
             (true, true) => SAVES_ALLOCATION,
             (false, true) => SAVES_ALLOCATION_FOR_SIZE,
             (true, false) if site.in_loop || summary.returns_fresh => IN_LOOP,
@@ -184,8 +191,12 @@ impl Optimizer<'_> {
 }
 
 /// Whether the callee is given an object that was just made, and only looks inside it.
-fn saves_allocation(callee: Summary, args: &[Value]) -> bool {
-    args.iter()
-        .enumerate()
-        .any(|(index, arg)| arg.age != Age::Unknown && !callee.escaping.contains(index))
+/// To be `surely` saved, the object must have no other use in the caller.
+fn saves_allocation(callee: Summary, args: &[Value], surely: bool) -> bool {
+    let is_new = |arg: &Value| arg.age != Age::Unknown && !(surely && arg.is_shared);
+    args.iter().enumerate().any(|(index, arg)| is_new(arg) && !callee.escaping.contains(index))
+}
+
+fn is_constant(arg: &Value) -> bool {
+    matches!(arg.same_as, Some(Source::Constant(_) | Source::Global(_)))
 }

@@ -30,6 +30,7 @@ use self::inline::CallSite;
 use self::summary::Summary;
 use crate::Level;
 use crate::analysis::classes::Classes;
+use crate::analysis::effects::is_pure;
 use crate::analysis::slots::Slots;
 use crate::edit::{edit_bodies, edit_body, renumber};
 use crate::program::prune::Census;
@@ -66,8 +67,7 @@ pub fn optimize_all(module: &mut Module, census: &Census, level: Level, phase: P
     let copy_budget = 2000 + census.size / 8;
     let mut optimizer =
         Optimizer { module, level, phase, classes, status, specialized, copy_budget, waiting: 0 };
-    // Functions are numbered as they were reached, so the last ones tend to be the leaves.
-    for id in optimizer.module.functions.ids().rev() {
+    for id in optimizer.module.functions.ids() {
         optimizer.prepare(id);
     }
 }
@@ -83,7 +83,7 @@ pub fn finish_all(module: &mut Module, level: Level) {
         if !for_size {
             peel::run(body);
         }
-        if reuse::run(body, module, &slots, for_size) {
+        if reuse::run(body, param_count, module, &slots, for_size) {
             tidy::run(body, result, module, for_size);
             dead_stores::run(body, module);
         }
@@ -118,6 +118,8 @@ struct Status {
     is_hot: bool,
     is_exported: bool,
     is_clone: bool,
+    /// It was called while it was being optimised. Every cycle of calls has such a function.
+    closes_cycle: bool,
     /// How many nodes have been inlined into it.
     growth: u32,
 }
@@ -137,6 +139,7 @@ impl Status {
             is_hot,
             is_exported: false,
             is_clone: false,
+            closes_cycle: false,
             growth: 0,
         }
     }
@@ -152,6 +155,7 @@ impl Optimizer<'_> {
 
     /// Optimises the function unless that has begun. Gives its summary if it is done.
     fn prepare(&mut self, id: FuncId) -> Option<Summary> {
+        self.status[id].closes_cycle |= matches!(self.status[id].progress, Progress::Active);
         let is_pending = matches!(self.status[id].progress, Progress::Pending);
         if is_pending && self.waiting < LONGEST_WAIT && self.module.functions[id].import.is_none() {
             self.status[id].progress = Progress::Active;
@@ -163,6 +167,7 @@ impl Optimizer<'_> {
             {
                 self.optimize(id, &mut body);
             }
+            self.module.functions[id].is_pure = is_pure(&body.expr, self.module);
             self.module.functions[id].body = body;
             self.waiting -= 1;
             self.status[id].progress = Progress::Done(self.summarize(id));

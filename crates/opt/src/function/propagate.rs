@@ -3,7 +3,7 @@
 //! An inlined body is walked at once with what is known of its arguments, so one walk can resolve a whole chain such as
 //! "make an iterator, learn its class, call its `next` directly, inline that".
 
-use zenac_ir::{Body, Expr, FuncId, LocalId, Numeric, Op, Type};
+use zenac_ir::{Body, Constant, Expr, FuncId, LocalId, Numeric, Op, Type};
 
 use super::Optimizer;
 use super::facts::{Age, Facts, Source, Value};
@@ -94,11 +94,12 @@ impl Propagator<'_, '_> {
 
     /// What is known of the value that `expr`, just visited, gives.
     fn describe(&self, expr: &Expr) -> Value {
-        let plain = Value { same_as: None, ty: expr.ty, age: Age::Unknown };
+        let plain = Value { same_as: None, ty: expr.ty, age: Age::Unknown, is_shared: false };
         match expr.op {
             Op::Get(local) => {
                 let same_as = Some(Source::Local(local, self.facts.version(local)));
-                Value { same_as, ..self.facts.get(local).unwrap_or(plain) }
+                let known = self.facts.get(local).unwrap_or(plain);
+                Value { same_as, is_shared: known.is_shared || self.usage[local].gets > 1, ..known }
             }
             Op::Const(constant) => Value { same_as: Some(Source::Constant(constant)), ..plain },
             Op::GlobalGet(global) if !self.optimizer.module.globals[global].mutable => {
@@ -112,7 +113,7 @@ impl Propagator<'_, '_> {
                 Value {
                     ty: narrow(&self.optimizer.module.types, inner.ty, expr.ty),
                     same_as: None,
-                    age: inner.age,
+                    ..inner
                 }
             }
             _ => plain,
@@ -333,6 +334,16 @@ impl Propagator<'_, '_> {
         }
         match (&expr.op, first) {
             (&Op::Numeric(op), _) => algebra::simplify(expr, op),
+            (&Op::ArrayNew(array), _)
+                if expr.args[0].as_constant() == Some(Constant::zero(expr.args[0].ty)) =>
+            {
+                *expr = Expr::new(
+                    Op::ArrayNewDefault(array),
+                    expr.args.split_off(1),
+                    Type::non_null(array),
+                )
+                .at(expr.site);
+            }
             (&Op::Set(local), Some(value)) => self.assign(local, expr.args[0].ty, value),
             (Op::Unpack(locals), _) => {
                 locals.iter().for_each(|&local| self.facts.invalidate(local))
@@ -369,7 +380,7 @@ impl Propagator<'_, '_> {
 /// The index of the one argument that a branch can take.
 fn only_arm(branch: &Expr, subject: Value) -> Option<usize> {
     let constant = match subject.same_as {
-        Some(Source::Constant(zenac_ir::Constant::I32(value))) => Some(value),
+        Some(Source::Constant(Constant::I32(value))) => Some(value),
         _ => None,
     };
     match &branch.op {

@@ -7,11 +7,17 @@ use rustc_hash::FxHashMap;
 use zenac_ir::{Body, Constant, Expr, LocalId, Module, Op, Table, Type};
 
 use crate::analysis::slots::Slots;
-use crate::analysis::usage::assigned;
+use crate::analysis::usage::{assigned, usage};
 use crate::edit::edit_body;
 
 /// Returns whether it changed anything.
-pub fn run(body: &mut Body, module: &Module, slots: &Slots, for_size: bool) -> bool {
+pub fn run(
+    body: &mut Body,
+    param_count: usize,
+    module: &Module,
+    slots: &Slots,
+    for_size: bool,
+) -> bool {
     let mut numbering = Numbering {
         module,
         slots,
@@ -25,18 +31,27 @@ pub fn run(body: &mut Body, module: &Module, slots: &Slots, for_size: bool) -> b
         broken: vec![false; body.label_count as usize],
         position: 0,
         repeats: FxHashMap::default(),
+        stored: FxHashMap::default(),
     };
     numbering.visit(&body.expr);
-    let repeats = numbering.repeats;
-    if !repeats.is_empty() {
-        edit_body(body, |body, expr| share(expr, body, &repeats));
+    let Numbering { repeats, stored, .. } = numbering;
+    if repeats.is_empty() {
+        return false;
     }
-    !repeats.is_empty()
+    // A value that goes into a local with no other assignment needs no second one.
+    let usage = usage(body, param_count);
+    let holder = |first| stored.get(first).copied().filter(|&local| usage[local].sets == 1);
+    let kept = repeats.values().map(|first| (*first, holder(first))).collect();
+    edit_body(body, |body, expr| share(expr, body, &repeats, kept));
+    true
 }
 
-fn share(expr: &mut Expr, body: &mut Body, repeats: &FxHashMap<u32, u32>) {
-    let mut kept: FxHashMap<u32, Option<LocalId>> =
-        repeats.values().map(|&first| (first, None)).collect();
+fn share(
+    expr: &mut Expr,
+    body: &mut Body,
+    repeats: &FxHashMap<u32, u32>,
+    mut kept: FxHashMap<u32, Option<LocalId>>,
+) {
     let mut position = 0;
     expr.rewrite(&mut |node| {
         position += 1;
@@ -44,11 +59,24 @@ fn share(expr: &mut Expr, body: &mut Body, repeats: &FxHashMap<u32, u32>) {
             // The arguments are free of effects, except that one may be the first of a value that is needed later.
             crate::edit::replace_keeping_args(node, body.get(local));
         }
-        if let Some(slot) = kept.get_mut(&position) {
+        if let Some(slot) = kept.get_mut(&position)
+            && slot.is_none_or(|local| body.locals[local] != node.ty)
+        {
             let local = *slot.insert(body.new_local(node.ty));
             *node = Expr::seq(vec![Expr::set(local, node.take()), body.get(local)]);
         }
     });
+}
+
+/// Whether the constant takes many bytes. The code generator has a short form for whole floats.
+fn is_long(constant: Constant) -> bool {
+    match constant {
+        Constant::F32(bits) => f32::from_bits(bits).fract() != 0.0,
+        Constant::F64(bits) => f64::from_bits(bits).fract() != 0.0,
+        Constant::I32(value) => value.unsigned_abs() >= 1 << 20,
+        Constant::I64(value) => value.unsigned_abs() >= 1 << 20,
+        Constant::Null => false,
+    }
 }
 
 /// Equal numbers mean equal values.
@@ -78,6 +106,8 @@ struct Numbering<'a> {
     position: u32,
     /// From the position of a node to that of the earlier one with its value.
     repeats: FxHashMap<u32, u32>,
+    /// The local that the node at a position is assigned to.
+    stored: FxHashMap<u32, LocalId>,
 }
 
 impl Numbering<'_> {
@@ -140,7 +170,9 @@ impl Numbering<'_> {
             Op::ArraySet(array) | Op::ArrayCopy(array) | Op::ArrayFill(array) => {
                 self.slots.get(array, 0)
             }
-            Op::Call(_) => return self.called_at = self.fresh(),
+            Op::Call(callee) if !self.module.functions[callee].is_pure => {
+                return self.called_at = self.fresh();
+            }
             _ => {
                 return assigned(&node.op)
                     .iter()
@@ -166,11 +198,16 @@ impl Numbering<'_> {
             Op::Get(local) => return self.locals[local],
             Op::FieldGet(class, field) => (self.state_of(class, field), true),
             Op::ArrayGet(array) => (self.state_of(array, 0), true),
+            Op::Set(local) => {
+                self.stored.insert(self.position - 1, local);
+                return 0;
+            }
+            Op::Call(callee) if self.module.functions[callee].is_pure && expr.args.len() <= 2 => {
+                (0, expr.ty.is_value())
+            }
             Op::ArrayLen => (0, true),
             Op::Refine => (0, expr.ty.heap() != expr.args[0].ty.heap()),
-            Op::Const(constant) => {
-                (0, self.for_size && matches!(constant, Constant::F64(_) | Constant::F32(_)))
-            }
+            Op::Const(constant) => (0, self.for_size && is_long(constant)),
             Op::GlobalGet(global) if !self.module.globals[global].mutable => (0, false),
             Op::Numeric(_) => (0, false),
             Op::FieldSet(class, field) => return self.note_store(class, field, args),

@@ -2,10 +2,11 @@
 //!
 //! That is how `a && b` becomes two branches, and how an inlined `next()` loses its flag.
 
-use zenac_ir::{Expr, Op, Type};
+use zenac_ir::{Expr, Numeric, Op, Type};
 
 use super::tidy::Tidy;
-use crate::edit::{any_tail, first_tail, map_tails};
+use crate::edit::{any_tail, first_tail, for_each_tail, map_tails};
+use crate::fold::algebra;
 
 impl Tidy<'_> {
     /// Returns whether it rewrote the `if`.
@@ -38,6 +39,20 @@ impl Tidy<'_> {
         };
         self.changed = true;
         true
+    }
+
+    /// Moves a comparison with a constant to where the other side is decided, if that is a constant somewhere.
+    pub fn compare_in_tails(&mut self, expr: &mut Expr, op: Numeric) {
+        let Some(constant) = expr.args[1].as_i32() else { return };
+        let mut varying = 0;
+        for_each_tail(&expr.args[0], &mut |tail| varying += usize::from(tail.as_i32().is_none()));
+        if first_tail(&expr.args[0]).is_some() && varying <= 1 {
+            *expr = expr.args[0].take();
+            map_tails(expr, Type::I32, &mut |tail| {
+                *tail = Expr::numeric(op, vec![tail.take(), Expr::i32(constant)]);
+                algebra::simplify(tail, op);
+            });
+        }
     }
 
     /// A statement that evaluates `condition`, and takes `jump` if it comes out as `when`.

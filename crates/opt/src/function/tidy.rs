@@ -75,6 +75,8 @@ impl Tidy<'_> {
             _ if expr.args[0].ty == Type::Never => *expr = expr.args[0].take(),
             _ if expr.args[0].op == Op::Seq => self.hoist_statements(expr),
             Op::If => self.branch(expr),
+            &Op::Set(local) if expr.args[0].op == Op::Get(local) => *expr = Expr::nop(),
+            &Op::Numeric(op @ (Numeric::I32Eq | Numeric::I32Ne)) => self.compare_in_tails(expr, op),
             Op::Unpack(locals) => self.unpack(expr, &locals.clone()),
             _ => {}
         }
