@@ -246,7 +246,8 @@ impl Lowering<'_, '_> {
             let code = this.closures.code[&class];
             this.module.functions[code].site = this.module.sites.add(lambda.span);
             let name = this.module.functions[code].name.clone();
-            this.count_instance(&name, lambda.span, &source.instance.substitution);
+            this.frame.cause =
+                this.count_instance(&name, lambda.span, &source.instance.substitution);
             this.frame.source = Some(source.clone());
 
             let mut fields = 0..;

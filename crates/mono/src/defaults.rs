@@ -3,6 +3,7 @@
 
 use zenac_check::Type;
 use zenac_check::tree::{self, ExprKind};
+use zenac_diagnostics::Span;
 use zenac_ir::Expr;
 
 use crate::calls::Callable;
@@ -52,7 +53,7 @@ impl Lowering<'_, '_> {
     ) -> Expr {
         let declared = &self.program.functions[instance.function];
         let (name, span) = (declared.name.clone(), declared.span);
-        self.count_instance(&name, span, &instance.substitution);
+        self.frame.cause = self.count_instance(&name, span, &instance.substitution);
         let source = self.source_of(instance);
         self.frame.source = Some(source.clone());
 
@@ -88,14 +89,14 @@ impl Lowering<'_, '_> {
         }
     }
 
-    pub fn caller_location(&mut self) -> Value {
-        match self.frame.call.filter(|_| self.options.locations) {
-            Some(call) => {
-                let line = self.sources.position(call.file, call.start).line;
-                self.string(&format!("{}:{line}", self.sources.path(call.file)))
-            }
-            None => Value::new(Expr::null(), Type::NULL),
+    /// `__LOCATION__`, written at `own`: the place of the call that omitted it, if there is one.
+    pub fn caller_location(&mut self, own: Span) -> Value {
+        if !self.options.locations {
+            return Value::new(Expr::null(), Type::NULL);
         }
+        let Span { file, start, .. } = self.frame.call.unwrap_or(own);
+        let line = self.sources.position(file, start).line;
+        self.string(&format!("{}:{line}", self.sources.path(file)))
     }
 }
 

@@ -101,7 +101,9 @@ impl Lowering<'_, '_> {
         let population = self.dispatch.populations.entry(ty).or_default();
         if population.inhabitants.insert(class) {
             let dispatchers = population.dispatchers.iter();
-            self.jobs.extend(dispatchers.map(|&dispatcher| Job::Arm { dispatcher, class }));
+            self.jobs.extend(
+                dispatchers.map(|&dispatcher| (Job::Arm { dispatcher, class }, self.frame.cause)),
+            );
             population.feeds.clone().into_iter().for_each(|fed| self.admit(class, fed));
         }
     }
@@ -175,8 +177,12 @@ impl Lowering<'_, '_> {
         let (selector, params, arms) = (selector.clone(), params.to_vec(), IndexMap::new());
         let population = self.dispatch.populations.entry(selector.receiver).or_default();
         population.dispatchers.push(dispatcher);
-        self.jobs
-            .extend(population.inhabitants.iter().map(|&class| Job::Arm { dispatcher, class }));
+        self.jobs.extend(
+            population
+                .inhabitants
+                .iter()
+                .map(|&class| (Job::Arm { dispatcher, class }, self.frame.cause)),
+        );
         self.dispatch.dispatchers.push(Dispatcher { function, selector, params, result, arms });
         function
     }

@@ -44,7 +44,7 @@ impl Lowering<'_, '_> {
             ExprKind::Boolean(value) => boolean(Expr::bool(*value)),
             ExprKind::String(text) => self.string(text),
             ExprKind::Zero => typed(self.zero(ty)),
-            ExprKind::CallerLocation => self.caller_location(),
+            ExprKind::CallerLocation => self.caller_location(span),
 
             ExprKind::Local(local) => self.read_local(*local),
             ExprKind::Let(local, value) => void(self.lower_let(*local, value)),

@@ -9,6 +9,7 @@ use zenac_ir::{self as ir, Expr, FunctionKind, Op, TrapCause};
 
 use crate::control::Jumps;
 use crate::instances::Source;
+use crate::limits::Cause;
 use crate::lowering::Lowering;
 use crate::variables::Variable;
 
@@ -34,6 +35,7 @@ pub struct Frame {
     pub jumps: Jumps,
     /// The call being lowered, which `__LOCATION__` in a default argument stands for.
     pub call: Option<Span>,
+    pub cause: Cause,
 }
 
 impl Default for Frame {
@@ -45,6 +47,7 @@ impl Default for Frame {
             variables: FxHashMap::default(),
             jumps: Jumps::default(),
             call: None,
+            cause: None,
         }
     }
 }
@@ -68,7 +71,8 @@ impl Lowering<'_, '_> {
             return;
         }
         let body = ir::Body::new(&self.module.functions[id].params);
-        let outer = std::mem::replace(&mut self.frame, Frame { body, result, ..Frame::default() });
+        let inner = Frame { body, result, cause: self.frame.cause, ..Frame::default() };
+        let outer = std::mem::replace(&mut self.frame, inner);
         self.frame.body.expr = build(self);
         self.module.functions[id].body = std::mem::replace(&mut self.frame, outer).body;
     }

@@ -5,18 +5,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use zenac_check::model::{Implementation, Linkage};
 use zenac_check::{FuncId, Substitution, Type, tree};
-use zenac_diagnostics::{Diagnostic, Span};
 use zenac_ir::{self as ir, Expr, FunctionKind, TrapCause};
 
 use crate::captures::Captures;
 use crate::frame::Value;
 use crate::lowering::{Job, Lowering};
-
-/// How deeply the type arguments of an instance may nest.
-const MAX_TYPE_DEPTH: u32 = 64;
-/// Generic code can need exponentially many instances without ever nesting deeply.
-const MAX_GENERIC_INSTANCES: usize = 200_000;
-const INSTANCES_SHOWN: usize = 3;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Instance {
@@ -50,9 +43,6 @@ pub struct Source {
 pub struct Instances {
     functions: FxHashMap<Instance, ir::FuncId>,
     captures: FxHashMap<FuncId, Rc<Captures>>,
-    /// The first few instantiations of each generic declaration, for the error about too many.
-    earliest: FxHashMap<Span, Vec<Rc<Substitution>>>,
-    generic_count: usize,
 }
 
 impl Lowering<'_, '_> {
@@ -90,7 +80,7 @@ impl Lowering<'_, '_> {
         let declared = &self.program.functions[instance.function];
         let (name, span) = (declared.name.clone(), declared.span);
         let linkage = declared.linkage.clone();
-        self.count_instance(&name, span, &instance.substitution);
+        let cause = self.count_instance(&name, span, &instance.substitution);
 
         let id = self.declare(name, FunctionKind::User, &params, result);
         self.module.functions[id].site = self.module.sites.add(span);
@@ -104,7 +94,7 @@ impl Lowering<'_, '_> {
             let receiver = &mut self.module.functions[id].params[0];
             *receiver = receiver.with_nullable(false);
         }
-        self.jobs.push(Job::Function(id, instance.clone()));
+        self.jobs.push((Job::Function(id, instance.clone()), cause));
         id
     }
 
@@ -175,58 +165,5 @@ impl Lowering<'_, '_> {
     /// A type that mentions no parameters, less what does not affect its representation.
     pub fn plain(&mut self, ty: Type) -> Type {
         self.program.instantiate(ty, &Substitution::default())
-    }
-
-    /// Gives up if a new instantiation of the declaration at `span` passes a limit.
-    pub fn count_instance(&mut self, name: &str, span: Span, substitution: &Rc<Substitution>) {
-        let depths = substitution.0.iter().map(|&(_, ty)| self.program.types.depth(ty));
-        let Some(depth) = depths.max().filter(|_| !self.has_given_up) else { return };
-        let earliest = self.instances.earliest.entry(span).or_default();
-        if earliest.len() < INSTANCES_SHOWN {
-            earliest.push(substitution.clone());
-        }
-        self.instances.generic_count += 1;
-        let mut error = if depth > MAX_TYPE_DEPTH {
-            let limit = format!("type arguments nested more than {MAX_TYPE_DEPTH} deep");
-            Diagnostic::error(
-                "instantiation-too-deep",
-                span,
-                format!("`{name}` is instantiated with {limit}"),
-            )
-        } else if self.instances.generic_count > MAX_GENERIC_INSTANCES {
-            let limit = format!("more than {MAX_GENERIC_INSTANCES} instances of functions");
-            Diagnostic::error(
-                "too-many-instantiations",
-                span,
-                format!("with `{name}`, the program needs {limit}"),
-            )
-        } else {
-            return;
-        };
-        for substitution in &self.instances.earliest[&span] {
-            error = error.with_note(format!("it is needed with {}", self.describe(substitution)));
-        }
-        let advice = "and so on: generic code is compiled anew for each list of type arguments, \
-            so it must not reach itself with ever larger ones";
-        self.report(error.with_note(advice));
-        self.has_given_up = true;
-    }
-
-    /// Reports a mistake that only this instantiation of the current function has.
-    pub fn report_in_instance(&mut self, mut error: Diagnostic) {
-        let source = self.source();
-        if !source.instance.substitution.0.is_empty() {
-            let name = &self.program.functions[source.instance.function].name;
-            let arguments = self.describe(&source.instance.substitution);
-            error = error.with_note(format!("`{name}` is used with {arguments}"));
-        }
-        self.report(error);
-    }
-
-    fn describe(&self, substitution: &Substitution) -> String {
-        let bindings = substitution.0.iter().map(|&(param, ty)| {
-            format!("`{} = {}`", self.program.params[param].name, self.type_name(ty))
-        });
-        Vec::from_iter(bindings).join(", ")
     }
 }

@@ -24,6 +24,7 @@ mod host;
 mod instances;
 mod intrinsics;
 mod layout;
+mod limits;
 mod lowering;
 mod numbers;
 mod objects;

@@ -16,6 +16,7 @@ use crate::helpers::Helpers;
 use crate::host::Boundary;
 use crate::instances::{Instance, Instances};
 use crate::layout::Layouts;
+use crate::limits::{Cause, Instantiation};
 use crate::signatures::Signatures;
 use crate::views::Views;
 use crate::{Lowered, Options};
@@ -40,7 +41,8 @@ pub struct Lowering<'p, 'a> {
     pub bindings: Bindings,
     pub views: Views,
     /// A stack, so that instantiation without end reaches its depth limit before it fans out.
-    pub jobs: Vec<Job>,
+    pub jobs: Vec<(Job, Cause)>,
+    pub instantiations: Vec<Instantiation>,
     /// Set when a limit is passed. Nothing more is built.
     pub has_given_up: bool,
     errors: IndexMap<Span, Diagnostic>,
@@ -75,6 +77,7 @@ impl<'p, 'a> Lowering<'p, 'a> {
             bindings: Bindings::default(),
             views: Views::default(),
             jobs: Vec::new(),
+            instantiations: Vec::new(),
             has_given_up: false,
             errors: IndexMap::new(),
         }
@@ -109,8 +112,9 @@ impl<'p, 'a> Lowering<'p, 'a> {
 
     pub fn drain(&mut self) {
         while !self.has_given_up
-            && let Some(job) = self.jobs.pop()
+            && let Some((job, cause)) = self.jobs.pop()
         {
+            self.frame.cause = cause;
             match job {
                 Job::Function(id, instance) => self.define_instance(id, instance),
                 Job::Arm { dispatcher, class } => self.add_arm(dispatcher, class),
