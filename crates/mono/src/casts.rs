@@ -100,6 +100,10 @@ impl Lowering<'_, '_> {
                 Expr::if_else(is_equal, value.expr, Expr::trap(TrapCause::FailedCast), repr)
             });
         }
+        let members = self.alternatives(to).types;
+        if members.iter().any(|&it| matches!(self.program.types.kind(it), TypeKind::Literal(_))) {
+            return self.cast_by_test(value, to);
+        }
         let (from_base, to_base) = (self.program.underlying(value.ty), self.program.underlying(to));
         if from_base == to_base {
             return self.convert(value, to);

@@ -43,6 +43,13 @@ impl Lowering<'_, '_> {
             (Form::Primitive(from), Form::Primitive(to)) => convert_number(value.expr, from, to),
             (Form::Union(_), _) => self.convert_union(value, to),
             (_, Form::Primitive(_)) => self.narrow(value, to),
+            // A box can be changed through `any`, so the two must not share one.
+            (Form::Optional(primitive), Form::Dynamic) => {
+                self.unless_null(value, to, |this, it| {
+                    let number = this.unbox(primitive, it.expr);
+                    this.box_primitive(primitive, number)
+                })
+            }
             _ => {
                 let source = self.alternatives(value.ty).types[0];
                 let target =
