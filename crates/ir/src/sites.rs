@@ -12,6 +12,8 @@ pub struct Site(u32);
 
 impl Site {
     pub const NONE: Site = Site(u32::MAX);
+    /// For a call that a backtrace leaves out, because the callee is a part of its caller.
+    pub const HIDDEN: Site = Site(u32::MAX - 1);
 }
 
 #[derive(Clone, Debug, Default)]
@@ -90,7 +92,7 @@ impl Sites {
             let call = &self.calls[call as usize];
             self.collect_frames(inner, &call.callee, call.kind, frames);
             self.collect_frames(call.site, function, kind, frames);
-        } else {
+        } else if site != Site::HIDDEN {
             frames.push(Frame { function: function.clone(), kind, span: self.span(site) });
         }
     }

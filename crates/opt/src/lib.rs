@@ -16,7 +16,8 @@ use zenac_ir::Module;
 use crate::function::Phase;
 use crate::program::prune::{self, Census};
 use crate::program::{
-    constant_objects, fields, flow, globals, merge_functions, merge_types, roots, signatures,
+    constant_objects, fields, flow, globals, merge_functions, merge_types, outline, roots,
+    signatures,
 };
 
 /// How hard to optimise, and for what.
@@ -67,9 +68,10 @@ impl Pipeline<'_> {
             self.program();
         }
         self.functions(Phase::Last);
-        self.prune();
+        let census = self.prune();
         if level == Level::Speed {
             self.pass("constant objects", constant_objects::run);
+            self.pass("outlining loops", |module| outline::run(module, &census));
         }
         self.pass("finishing", |module| function::finish_all(module, level));
         self.pass("merging types", merge_types::run);

@@ -5,13 +5,13 @@
 //! hoisting, this needs no proof that the operation is safe to do early.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use zenac_ir::{Body, Expr, Label, LocalId, Op, Type};
+use zenac_ir::{Body, Expr, Label, LocalId, Numeric, Op, Type};
 
 use crate::analysis::usage::{assigned, size};
 use crate::edit::{edit_body, rename};
 
 /// The largest loop that is copied, in nodes.
-const LARGEST: u32 = 90;
+const LARGEST: u32 = 120;
 
 pub fn run(body: &mut Body) {
     edit_body(body, |body, expr| _ = visit(expr, body));
@@ -27,23 +27,42 @@ fn visit(expr: &mut Expr, body: &mut Body) -> bool {
     true
 }
 
-/// Whether the loop uses an object that it does not replace, and has no call or allocation that would dwarf the saving.
+/// Whether the loop counts, indexes one array on every turn, and has no call or allocation to dwarf the saving.
 fn is_worth_peeling(repeat: &Expr) -> bool {
     let mut changing = FxHashSet::<LocalId>::default();
     repeat.walk(&mut |node| changing.extend(assigned(&node.op)));
-    let is_steady = |object: &Expr| {
-        let mut path = std::iter::successors(Some(object), |step| {
-            step.args.first().filter(|_| matches!(step.op, Op::FieldGet(..)))
-        });
-        path.any(|step| matches!(step.op, Op::Get(local) if !changing.contains(&local)))
-    };
     let is_slow = |node: &Expr| {
         matches!(node.op, Op::Call(_) | Op::New(_) | Op::Try(_)) && node.ty != Type::Never
     };
     !repeat.any(&mut |node| is_slow(node))
-        && repeat.any(&mut |node| {
-            matches!(node.op, Op::ArrayGet(_) | Op::ArraySet(_)) && is_steady(&node.args[0])
-        })
+        && repeat.args.iter().any(is_step)
+        && indexes_steady_array(repeat, &changing)
+}
+
+fn is_step(statement: &Expr) -> bool {
+    let (&Op::Set(counter), [value]) = (&statement.op, statement.args.as_slice()) else {
+        return false;
+    };
+    matches!(value.op, Op::Numeric(Numeric::I32Add | Numeric::I32Sub))
+        && value.args[0].op == Op::Get(counter)
+}
+
+fn indexes_steady_array(expr: &Expr, changing: &FxHashSet<LocalId>) -> bool {
+    let certain = if matches!(expr.op, Op::If | Op::Switch(_) | Op::ClassSwitch(_)) {
+        1
+    } else {
+        expr.args.len()
+    };
+    matches!(expr.op, Op::ArrayGet(_) | Op::ArraySet(_)) && is_steady(&expr.args[0], changing)
+        || expr.args[..certain].iter().any(|arg| indexes_steady_array(arg, changing))
+}
+
+fn is_steady(object: &Expr, changing: &FxHashSet<LocalId>) -> bool {
+    match object.op {
+        Op::Get(local) => !changing.contains(&local),
+        Op::FieldGet(..) | Op::Refine | Op::NonNull => is_steady(&object.args[0], changing),
+        _ => matches!(object.op, Op::GlobalGet(_)),
+    }
 }
 
 fn first_turn(repeat: &Expr, top: Label, body: &mut Body) -> Expr {

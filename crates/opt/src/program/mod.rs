@@ -7,6 +7,7 @@ mod flow_graph;
 pub mod globals;
 pub mod merge_functions;
 pub mod merge_types;
+pub mod outline;
 pub mod prune;
 pub mod roots;
 pub mod signatures;
