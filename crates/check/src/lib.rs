@@ -6,6 +6,7 @@
 mod body;
 mod classes;
 mod declare;
+mod editor;
 mod ids;
 pub mod index;
 pub mod model;
@@ -19,6 +20,7 @@ use rustc_hash::FxHashMap;
 use zenac_diagnostics::FileId;
 use zenac_syntax::ast;
 
+pub use editor::{Overload, Suggestion, check_for_editor};
 pub use ids::*;
 pub use program::Program;
 pub use types::*;

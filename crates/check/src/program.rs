@@ -178,14 +178,13 @@ impl<'a> Program<'a> {
     }
 
     pub(crate) fn check_all(&mut self) {
-        self.check_modules(|_| true);
+        let wanted: Vec<bool> = self.scopes.ids().map(|module| self.is_checked(module)).collect();
+        self.check_modules(&wanted);
         self.validate_exports();
     }
 
-    /// Checks those of the program's modules that `is_wanted` accepts.
-    pub(crate) fn check_modules(&mut self, is_wanted: impl Fn(ModuleId) -> bool) {
-        let wanted: Vec<bool> =
-            self.scopes.ids().map(|m| self.is_checked(m) && is_wanted(m)).collect();
+    /// Checks the modules whose flag is set.
+    pub(crate) fn check_modules(&mut self, wanted: &[bool]) {
         for alias in self.aliases.ids() {
             if wanted[self.aliases[alias].scope.module.index()] {
                 self.validate_alias(alias);

@@ -67,6 +67,18 @@ pub enum Command {
   zenac test parser_test.zena --filter 'empty input'
   zenac test tests --dir fixtures")]
     Test(TestArgs),
+    /// Format source files in place
+    #[command(after_help = "Examples:
+  zenac fmt                Formats every .zena file below this folder
+  zenac fmt --check src    Lists the files that would change
+  zenac fmt - < main.zena  Prints the formatted text")]
+    Fmt(FmtArgs),
+    /// Serve an editor over standard input and output (the Language Server Protocol)
+    Lsp {
+        /// Does nothing, but some editors pass it
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Start a project with a program and a test
     Init {
         /// The folder to create [default: the current folder]
@@ -150,6 +162,16 @@ pub struct TestArgs {
     pub compile: CompileArgs,
     #[command(flatten)]
     pub sandbox: SandboxArgs,
+}
+
+#[derive(Args)]
+pub struct FmtArgs {
+    /// Files, folders to search for .zena files, or `-` for standard input
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// Change nothing: list the files that would change, and fail if there are any
+    #[arg(long)]
+    pub check: bool,
 }
 
 #[derive(Args)]

@@ -3,6 +3,7 @@
 mod build;
 mod check;
 mod explain;
+mod fmt;
 mod init;
 mod output;
 mod report;
@@ -12,7 +13,7 @@ mod test;
 mod watch;
 
 use std::panic::{self, PanicHookInfo};
-use std::process;
+use std::{io, process};
 
 use clap::CommandFactory;
 use report::Reporter;
@@ -21,7 +22,9 @@ use zenac::args::{self, Cli, Command};
 
 fn main() {
     let cli = Cli::from_command_line();
-    panic::set_hook(Box::new(report_panic));
+    if !matches!(cli.command, Command::Lsp { .. }) {
+        panic::set_hook(Box::new(report_panic));
+    }
     let outcome = zenac_driver::with_big_stack(|| execute(cli));
     process::exit(outcome.map_or_else(Stop::report, |()| 0));
 }
@@ -40,6 +43,12 @@ fn execute(cli: Cli) -> Outcome {
         Command::Build(args) => build::build(&args, reporter),
         Command::Check(args) => check::check(&args, reporter),
         Command::Test(args) => test::test(&args, reporter),
+        Command::Fmt(args) => fmt::fmt(&args, reporter),
+        Command::Lsp { .. } => match zenac_lsp::serve(io::stdin(), io::stdout()) {
+            Ok(true) => Ok(()),
+            Ok(false) => Err(Stop::FAILED),
+            Err(error) => Err(Stop::Error(format!("cannot write to the editor: {error}"))),
+        },
         Command::Init { name } => init::init(name.as_deref()),
         Command::Explain { code } => explain::explain(code.as_deref()),
         Command::Completions { shell } => {

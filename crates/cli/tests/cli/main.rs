@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod failures;
 mod files;
+mod fmt;
 mod library;
 mod modules;
 mod run;
