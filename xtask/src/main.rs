@@ -3,14 +3,15 @@
 mod bench;
 mod coverage;
 mod dist;
+mod editors;
 mod fuzz;
 mod js;
 mod limits;
+mod lsp_bench;
 mod node;
 mod reference;
 mod shell;
 mod v8;
-mod vscode;
 
 use clap::Parser;
 use std::process::ExitCode;
@@ -58,6 +59,10 @@ enum Task {
     Reference(reference::Options),
     /// Lint and test the VS Code extension, and package it as editors/vscode/zena.vsix.
     Vscode,
+    /// Try the language server from a headless Neovim.
+    Neovim,
+    /// Measure the language server's latency and memory on a large project.
+    LspBench(lsp_bench::Options),
 }
 
 fn main() -> ExitCode {
@@ -72,7 +77,9 @@ fn main() -> ExitCode {
         Task::Js => js::run(),
         Task::V8 { filter } => v8::run(&filter.unwrap_or_default()),
         Task::Reference(options) => reference::run(&options),
-        Task::Vscode => vscode::run(),
+        Task::Vscode => editors::vscode(),
+        Task::Neovim => editors::neovim(),
+        Task::LspBench(options) => lsp_bench::run(&options),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
