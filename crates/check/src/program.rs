@@ -63,6 +63,8 @@ pub(crate) struct ClassState<'a> {
     pub case_params: Option<&'a [ast::CaseParam]>,
     /// The sealed class that declares this variant.
     pub declared_by: Option<ClassId>,
+    /// Whether a variant has been reported for clashing with it.
+    pub is_misnamed: bool,
     /// What `this` resolves to before its position is known.
     pub this_marker: ParamId,
     pub scope: TypeScope,
@@ -79,6 +81,8 @@ pub(crate) struct MemberState<'a> {
     pub written: Option<&'a ast::TypeExpr>,
     pub is_optional: bool,
     pub is_case_param: bool,
+    /// The literal that an unannotated `let` field always holds.
+    pub constant: Option<Literal>,
     pub ty: Lazy<Type>,
     /// Valid once the member's type or signature is known.
     pub this_use: ThisUse,

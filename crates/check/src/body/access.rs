@@ -424,6 +424,7 @@ impl<'a> Checker<'_, 'a> {
                 _ => self.this_facts.uses.push(found.member()),
             }
         }
+        self.ran_member(runs);
         !self.refuse_unknown_this(found, span)
     }
 

@@ -160,10 +160,14 @@ impl<'a> Checker<'_, 'a> {
         if let Some(error) = self.unmet_bounds(generic, &type_args, site.span) {
             self.report(error);
         }
+        if site.kind == SiteKind::Tag && !self.argument_fits(&args[0], callable.params[0]) {
+            let message = "a tag's parameters must take a `TemplateStringsArray` and a `FixedArray` of the substitutions";
+            return self.abandon(args, Diagnostic::error("tag-parameters", site.callee, message));
+        }
         let args = args
             .into_iter()
             .zip(&callable.params)
-            .map(|(arg, &param)| self.pass(arg, param, site))
+            .map(|(arg, &param)| self.pass(arg, param))
             .collect();
         Some(Resolved { chosen, type_args, callable, args })
     }
@@ -182,18 +186,10 @@ impl<'a> Checker<'_, 'a> {
         None
     }
 
-    fn pass(&mut self, arg: Argument<'a>, param: Type, site: &Site) -> Expr {
+    fn pass(&mut self, arg: Argument<'a>, param: Type) -> Expr {
         let expected = if arg.value.is_some() { arg.expected } else { Some(param) };
         let value = self.argument_value(arg, expected);
-        let mark = self.diagnostics.len();
-        let value = self.coerce(value, param);
-        if let (SiteKind::Tag, Some(error)) = (site.kind, self.diagnostics.get_mut(mark)) {
-            error.notes.push(
-                "a tag takes a `TemplateStringsArray` and a `FixedArray` of the substitutions"
-                    .into(),
-            );
-        }
-        value
+        self.coerce(value, param)
     }
 
     fn choose_overload(

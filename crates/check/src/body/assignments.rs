@@ -196,3 +196,21 @@ pub(crate) fn type_names(source: &Source) -> Vec<Name> {
     visit_source(&mut names, source);
     names.0
 }
+
+/// Every name in an expression that could mean a member.
+pub(super) fn member_names(expr: &ast::Expr) -> Vec<Name> {
+    struct Names(Vec<Name>);
+    impl<'a> Visit<'a> for Names {
+        fn visit_expr(&mut self, expr: &'a ast::Expr) {
+            match &expr.kind {
+                ast::ExprKind::Name(name) => self.0.push(*name),
+                ast::ExprKind::Member { name, .. } => self.0.push(name.name),
+                _ => {}
+            }
+            visit::walk_expr(self, expr);
+        }
+    }
+    let mut names = Names(Vec::new());
+    names.visit_expr(expr);
+    names.0
+}

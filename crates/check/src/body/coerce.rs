@@ -7,7 +7,7 @@ use crate::declare::TypeDef;
 use crate::ids::Type;
 use crate::model::{ClassKind, Known, MemberKey};
 use crate::program::Source;
-use crate::tree::{Expr, ExprKind};
+use crate::tree::{Callee, Dispatch, Expr, ExprKind};
 use crate::types::{Literal, TypeKind};
 
 /// How a value that is not simply assignable still fits a type.
@@ -48,7 +48,10 @@ impl Checker<'_, '_> {
 
     fn detour(&mut self, expr: &Expr, to: Type) -> Option<Detour> {
         let literal = self.constant(expr).and_then(|value| self.literal_type(value, Some(to)));
-        if let Some(ty) = literal.or_else(|| self.extension_for(expr.ty, to)) {
+        if let Some(ty) = literal
+            .or_else(|| self.extension_for(expr.ty, to))
+            .or_else(|| self.still_this(expr, to))
+        {
             return Some(Detour::Through(ty));
         }
         if let Some(declared) =
@@ -70,6 +73,9 @@ impl Checker<'_, '_> {
             }
             (ExprKind::Local(local), _) => self.variables[*local].constant,
             (ExprKind::Global(global), _) => self.global_state[*global].constant,
+            (ExprKind::Call(Callee::Member(read, _), _), _) => {
+                self.member_state[read.member].constant
+            }
             _ => None,
         }
     }
@@ -112,6 +118,28 @@ impl Checker<'_, '_> {
                 .any(|ty| self.is_interface(ty) && self.is_assignable(extension, ty));
             (views_it && implements).then_some(extension)
         })
+    }
+
+    /// The `this` type, for what a narrowed instance gives as its `this`: narrowing takes nothing away.
+    fn still_this(&mut self, expr: &Expr, to: Type) -> Option<Type> {
+        let this = self.classes[self.class?].this_type;
+        (self.is_assignable(this, to) && self.gives_this(expr)).then_some(this)
+    }
+
+    fn gives_this(&mut self, expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Call(Callee::Member(called, _), args)
+                if called.dispatch != Dispatch::Super && args[0].ty == expr.ty =>
+            {
+                let found = self.members_of_type(expr.ty, self.members[called.member].key);
+                found
+                    .iter()
+                    .find(|found| found.member() == called.member)
+                    .is_some_and(|found| self.results_in_this(found))
+                    && self.gives_this(&args[0])
+            }
+            _ => self.is_instance(expr),
+        }
     }
 
     /// Only a public member whose signature has an output `this` can be exact.

@@ -288,7 +288,7 @@ impl<'a> Checker<'_, 'a> {
             );
         };
         let element = self.narrowed(element);
-        if self.constant(&index).is_some() || matches!(index.kind, ExprKind::Local(_)) {
+        if matches!(index.kind, ExprKind::Int(_) | ExprKind::Local(_) | ExprKind::Global(_)) {
             return element.after(steps);
         }
         // An index of a literal type is still evaluated, after the tuple.

@@ -6,6 +6,7 @@ use zenac_diagnostics::{Diagnostic, Span};
 use zenac_syntax::ast;
 
 use super::arguments::Argument;
+use super::assignments::member_names;
 use super::calls::Site;
 use super::functions::Returns;
 use super::{Checker, DROPPED};
@@ -13,7 +14,7 @@ use crate::classes::{Constructor, ConstructorKind};
 use crate::declare::key_of;
 use crate::ids::{ClassId, MemberId, Type};
 use crate::index::Target;
-use crate::model::{ClassKind, Implementation};
+use crate::model::{ClassKind, Field, Implementation, MemberKind};
 use crate::program::Source;
 use crate::tree::{Expr, ExprKind, FieldRef, Part};
 
@@ -42,6 +43,9 @@ impl<'a> Checker<'_, 'a> {
         self.frame().returns = Returns::Known(Type::VOID);
         steps.extend(syntax.function.body.as_ref().map(|body| self.expr(body, DROPPED)));
         self.require_fields_set(syntax.keyword);
+        if self.diagnostics.iter().any(|error| error.code == "super-call-in-body") {
+            self.diagnostics.retain(|error| error.code != "missing-super-call");
+        }
         Expr::sequence(steps, syntax.keyword)
     }
 
@@ -284,30 +288,44 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// The fields that have no value yet while the initialiser of `field` runs.
-    pub(super) fn fields_not_yet_set(&mut self, field: MemberId) -> Vec<MemberId> {
+    /// Whether a `this.f` parameter or the initializer list sets a field.
+    pub(super) fn is_set_first(&self, field: MemberId) -> bool {
+        let member = &self.members[field];
+        let is_it = |name: ast::Ident| key_of(name.name) == member.key;
+        self.declared_constructor(member.class).is_some_and(|syntax| {
+            syntax.initializers.iter().any(|entry| is_it(entry.name))
+                || syntax
+                    .function
+                    .params
+                    .iter()
+                    .any(|param| matches!(param.binder, ast::Binder::Field(name) if is_it(name)))
+        })
+    }
+
+    /// The fields that have no value yet while the initialiser of `field` runs, of those that it names.
+    pub(super) fn fields_not_yet_set(
+        &mut self,
+        field: MemberId,
+        initializer: &ast::Expr,
+    ) -> Vec<MemberId> {
         let class = self.members[field].class;
-        let constructor = self.declared_constructor(class);
-        let params =
-            constructor.iter().flat_map(|syntax| &syntax.function.params).filter_map(|param| {
-                match param.binder {
-                    ast::Binder::Field(name) => Some(name),
-                    _ => None,
-                }
-            });
-        let entries =
-            constructor.iter().flat_map(|syntax| &syntax.initializers).map(|entry| entry.name);
-        let set_first: Vec<_> = params.chain(entries).map(|name| key_of(name.name)).collect();
-        let tables = self.tables(class);
-        let is_later = |(member, declared): &(MemberId, crate::model::Field)| {
-            let is_inherited =
-                tables.fields.iter().any(|(own, storage)| own.member == *member && own != storage);
-            let is_memberwise = constructor.is_none() && declared.initializer.is_none();
-            *member >= field
-                && !is_inherited
-                && !is_memberwise
-                && !set_first.contains(&self.members[*member].key)
+        let (tables, is_implicit) =
+            (self.tables(class), self.declared_constructor(class).is_none());
+        let own = &self.class_state[class].own;
+        let named = member_names(initializer)
+            .into_iter()
+            .filter_map(|name| own.get(&key_of(name)))
+            .flatten();
+        let is_later = |&member: &MemberId| {
+            let is_new =
+                tables.fields.iter().any(|(own, storage)| own.member == member && own == storage);
+            let is_memberwise = is_implicit
+                && matches!(
+                    self.members[member].kind,
+                    MemberKind::Field(Field { initializer: None, .. })
+                );
+            member >= field && is_new && !is_memberwise && !self.is_set_first(member)
         };
-        self.stored_fields(class).into_iter().filter(is_later).map(|(member, _)| member).collect()
+        named.copied().filter(is_later).collect()
     }
 }

@@ -318,6 +318,17 @@ impl<'a> Checker<'_, 'a> {
         self.forget(|all, variable, _| all.is_shared(variable));
     }
 
+    /// A getter, setter or operator of the program's own can run a closure too.
+    pub(super) fn ran_member(&mut self, member: MemberId) {
+        let declared = &self.members[member];
+        let has_code = !matches!(declared.kind, MemberKind::Field(_));
+        if has_code && self.origin(self.classes[declared.class].module) != crate::Origin::Library {
+            self.forget(|all, variable, _| {
+                matches!(variable, Assigned::Declared(_)) && all.is_shared(variable)
+            });
+        }
+    }
+
     /// Drops the facts that the code in `span` could undo, before a point that it leads to.
     pub(super) fn forget_assigned_in(&mut self, span: Span) {
         self.forget(|all, variable, _| {

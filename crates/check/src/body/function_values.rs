@@ -93,7 +93,13 @@ impl<'a> Checker<'_, 'a> {
         }
         let callables: Vec<Callable> = found.iter().map(|found| self.found_method(found)).collect();
         let choice = self.choose_function(&callables, expected, span)?;
-        let blank = self.blank_method(receiver.ty, &found[choice.position], choice, span)?;
+        // Unless the method hands out its `this`, any instance of the class can take the receiver's place.
+        let chosen = &found[choice.position];
+        if !self.this_use(chosen.entry.typed_by.member).output {
+            let class = self.reify(receiver.ty);
+            receiver = receiver.converted(class);
+        }
+        let blank = self.blank_method(receiver.ty, chosen, choice, span)?;
         let bound = self.bind(receiver, blank, span);
         if let ExprKind::Bind(parts) = &bound.kind
             && let ExprKind::FunctionValue(Callee::Member(method, _)) = &parts[1].kind

@@ -5,10 +5,10 @@ use zenac_syntax::{Ident, Name, ast};
 
 use super::numbers::plain_number;
 use super::{Checker, DROPPED, Expected};
-use crate::declare::{ValueDef, bound_names};
+use crate::declare::{ValueDef, distinct_names};
 use crate::ids::{GlobalId, LocalId, MemberId, Type};
 use crate::index::Target;
-use crate::model::{Linkage, MemberKind};
+use crate::model::{Linkage, MemberKind, Mutability};
 use crate::program::{Lazy, Source};
 use crate::resolve::param_name;
 use crate::tree::{BinaryOp, Expr, ExprKind, Param};
@@ -67,7 +67,7 @@ impl<'a> Checker<'_, 'a> {
                 self.block_result(part.body.as_ref()?, Type::VOID)
             }
             Source::FieldValue(field, value) => {
-                self.flow.unset = self.fields_not_yet_set(field);
+                self.flow.unset = self.fields_not_yet_set(field, value);
                 let value = self.field_value(field, value);
                 let ty = self.property_type(field);
                 self.program.set_result(self.function, ty);
@@ -348,6 +348,10 @@ impl<'a> Checker<'_, 'a> {
         let ty = self.reify(value.ty);
         self.member_state[field].this_use.input = ty != self.widen(value.ty);
         self.member_state[field].ty = Lazy::Known(ty);
+        let is_let = matches!(self.members[field].kind, MemberKind::Field(declared) if declared.mutability == Mutability::Let);
+        if is_let && !self.is_set_first(field) {
+            self.member_state[field].constant = self.constant(&value);
+        }
         value.converted(ty)
     }
 
@@ -374,7 +378,7 @@ impl<'a> Checker<'_, 'a> {
             return self.single_variable(variable, global, span);
         }
         let mut steps = vec![self.variable(variable)];
-        for (name, &global) in bound_names(&variable.pattern).into_iter().zip(globals) {
+        for (name, &global) in distinct_names(&variable.pattern).into_iter().zip(globals) {
             let value = match self.scopes.get(name.name) {
                 Some((super::scopes::Meaning::Local(local), ..)) => self.local(local, name.span),
                 _ => Expr::error(name.span),

@@ -125,7 +125,9 @@ impl Checker<'_, '_> {
             self.constant(&expr).and_then(|value| self.literal_type(value, expected)),
             &expr.kind,
         ) {
-            (Some(ty), ExprKind::Local(_) | ExprKind::Global(_)) => expr.converted(ty),
+            (Some(ty), ExprKind::Local(_) | ExprKind::Global(_) | ExprKind::Call(..)) => {
+                expr.converted(ty)
+            }
             (Some(ty), _) => Expr { ty, ..expr },
             (None, _) => expr,
         }

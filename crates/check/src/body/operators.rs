@@ -141,6 +141,14 @@ impl<'a> Checker<'_, 'a> {
         match op {
             Op::Coalesce => return self.coalesce(left, right, expected, span),
             Op::Pipe => return self.pipeline(left, right, expected),
+            Op::BitOr if self.tests_union(left, right) => {
+                let error = Diagnostic::error(
+                    "union-tested",
+                    span,
+                    "the type after `is` cannot be a union",
+                );
+                return self.fail(error.with_note("write `x is A || x is B`"));
+            }
             _ if lowered(op).is_none() => return self.condition_value(syntax),
             _ => {}
         }
@@ -156,6 +164,24 @@ impl<'a> Checker<'_, 'a> {
         }
         let left = self.expr(left, None);
         self.binary_with(op, left, right, span)
+    }
+
+    /// Whether `left | right` is `x is A | B`, which parses as a bit-or.
+    fn tests_union(&self, mut left: &ast::Expr, right: &ast::Expr) -> bool {
+        if !matches!(
+            right.kind,
+            ast::ExprKind::Name(_) | ast::ExprKind::Literal(ast::Literal::Null)
+        ) {
+            return false;
+        }
+        // A few steps find the start of any union that someone would write.
+        for _ in 0..8 {
+            let ast::ExprKind::Binary { op: Op::BitOr, left: inner, .. } = &left.kind else {
+                break;
+            };
+            left = inner;
+        }
+        matches!(left.kind, ast::ExprKind::Is { .. })
     }
 
     /// A binary operation whose left operand has been checked.
@@ -254,9 +280,7 @@ impl<'a> Checker<'_, 'a> {
             _ if self.types.has_null(left.ty) || self.types.has_null(right.ty) => {
                 "test for null first, or give a default with `??`"
             }
-            Op::BitOr if matches!(left.kind, ExprKind::Is(..)) => {
-                "a union cannot be tested: write `x is A || x is B`"
-            }
+
             Op::BitAnd | Op::BitOr | Op::BitXor if has(Type::BOOLEAN) => {
                 "bit operators take integers and bind looser than comparisons: write `(a & b) == c`"
             }

@@ -444,13 +444,14 @@ impl<'a> Checker<'_, 'a> {
             let types: Vec<Type> = own.map(|&(_, local)| self.body.locals[local].ty).collect();
             let mut ty = self.join(&types);
             if types.len() < sides.len() {
-                ty = self
-                    .error(
+                if shared.iter().all(|&(_, earlier)| self.body.locals[earlier].ty != Type::ERROR) {
+                    self.error(
                         "or-pattern-bindings",
                         name.span,
                         format!("`{name}` must be bound on every side of `|`"),
-                    )
-                    .ty;
+                    );
+                }
+                ty = Type::ERROR;
             } else if let Some(error) = self.illegal_join(ty, &types, span) {
                 ty = self.fail(error).ty;
             }

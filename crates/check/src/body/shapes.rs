@@ -298,7 +298,7 @@ impl<'a> Checker<'_, 'a> {
     fn has_shape(&mut self, ty: Type, pattern: &ast::Pattern, is_exact: bool) -> bool {
         match (&pattern.kind, self.types.kind(ty).clone()) {
             (ast::PatternKind::Tuple(parts), TypeKind::Tuple(elements)) => {
-                !is_exact || parts.len() <= elements.len()
+                !is_exact || (parts.len() <= elements.len() && self.can_select(ty, parts))
             }
             (
                 ast::PatternKind::Record { fields, .. },
@@ -308,7 +308,9 @@ impl<'a> Checker<'_, 'a> {
                     self.record_field(ty, name).is_some()
                         || !self.members_of_type(ty, key_of(name)).is_empty()
                 };
-                !is_exact || fields.iter().all(|field| has(field.name.name))
+                !is_exact
+                    || (fields.iter().all(|field| has(field.name.name))
+                        && fields.iter().all(|field| self.has_tag(ty, field)))
             }
             _ => false,
         }
@@ -400,7 +402,9 @@ impl<'a> Checker<'_, 'a> {
         if parts.len() != subject.slots.len() {
             return self.wrong_length(pattern, parts.len(), whole, matcher);
         }
-        let is_literal = |part: &ast::Pattern| matches!(part.kind, ast::PatternKind::Literal(_));
+        let is_literal = |part: &ast::Pattern| {
+            matches!(part.kind, ast::PatternKind::Literal(_) | ast::PatternKind::Or(_))
+        };
         let members: Vec<Type> = self
             .types
             .members(whole)
@@ -434,14 +438,30 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn can_select(&self, member: Type, parts: &[ast::Pattern]) -> bool {
-        let TypeKind::Inline(elements) = self.types.kind(member) else { return false };
-        parts.iter().zip(elements.iter()).all(|(part, &element)| {
-            match (&part.kind, self.types.kind(element)) {
-                (ast::PatternKind::Literal(literal), TypeKind::Literal(value)) => {
-                    literal_value(literal) == Some(*value)
-                }
-                _ => true,
+        let (TypeKind::Inline(elements) | TypeKind::Tuple(elements)) = self.types.kind(member)
+        else {
+            return false;
+        };
+        parts.iter().zip(elements.iter()).all(|(part, &element)| self.may_equal(part, element))
+    }
+
+    /// A literal field selects among the members of a union of records, as a tag.
+    fn has_tag(&mut self, member: Type, field: &ast::FieldPattern) -> bool {
+        let tag = field.pattern.as_ref().zip(self.record_field(member, field.name.name));
+        tag.is_none_or(|(pattern, (_, ty))| self.may_equal(pattern, ty))
+    }
+
+    /// False for a literal pattern whose value a literal type, or a union of them, does not have.
+    fn may_equal(&self, pattern: &ast::Pattern, ty: Type) -> bool {
+        match &pattern.kind {
+            ast::PatternKind::Or(parts) => parts.iter().any(|part| self.may_equal(part, ty)),
+            ast::PatternKind::Literal(literal) => {
+                self.types.members(ty).into_iter().any(|member| match self.types.kind(member) {
+                    TypeKind::Literal(value) => literal_value(literal) == Some(*value),
+                    _ => true,
+                })
             }
-        })
+            _ => true,
+        }
     }
 }

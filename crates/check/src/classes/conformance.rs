@@ -3,7 +3,7 @@
 use zenac_diagnostics::Diagnostic;
 
 use super::{Builder, Entry, PropertyCheck};
-use crate::ids::{MemberId, Type};
+use crate::ids::{ClassId, MemberId, Type};
 use crate::model::{Field, Implementation, MemberKind, Mutability};
 use crate::tree::Part;
 use crate::{Origin, Program};
@@ -157,13 +157,14 @@ impl Builder<'_, '_> {
             self.program.declaration(entry.typed_by, this),
             self.program.declaration(demand.at, this),
         );
-        let mut error =
-            Diagnostic::error("interface-member-mismatch", self.blame(entry.at.member), message)
-                .with_label(
-                    self.program.members[demand.at.member].span,
-                    "the interface demands it here",
-                )
-                .with_note(format!("the interface needs `{want}`, but the class has `{have}`"));
+        let mut error = self
+            .program
+            .misfit(self.class, entry.at.member, message)
+            .with_label(
+                self.program.members[demand.at.member].span,
+                "the interface demands it here",
+            )
+            .with_note(format!("the interface needs `{want}`, but the class has `{have}`"));
         let this_use = self.program.this_use(demand.at.member);
         if this_use.input || this_use.output {
             error = error.with_note(format!(
@@ -246,6 +247,13 @@ impl Builder<'_, '_> {
 }
 
 impl Program<'_> {
+    /// The error for a member that breaks its class's promise to implement an interface. Either
+    /// could be the mistake, so it reaches from the class's name to the member's.
+    pub(super) fn misfit(&self, class: ClassId, member: MemberId, message: String) -> Diagnostic {
+        let span = self.classes[class].span.to(self.blame(class, member));
+        Diagnostic::error("interface-member-mismatch", span, message)
+    }
+
     /// The overload that meets a demand: the one with its parameters, or else the first that fits.
     fn best_fit(&mut self, entries: &[Entry], demand: Implementation, this: Type) -> Option<usize> {
         let wanted = self.method_view(demand, this);

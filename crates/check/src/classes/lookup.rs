@@ -199,6 +199,16 @@ impl Program<'_> {
         self.property_view(at, part, this)
     }
 
+    /// Whether a method's result, or a getter's, is the receiver's own type.
+    pub(crate) fn results_in_this(&mut self, found: &Found) -> bool {
+        let member = found.entry.typed_by.member;
+        let result = match self.members[member].kind {
+            MemberKind::Method(function) => self.head(function).result,
+            _ => self.property_type(member),
+        };
+        result == self.classes[self.members[member].class].this_type && !self.is_plain(&found.entry)
+    }
+
     fn output_this(&mut self, found: &Found) -> Type {
         let host = found.entry.at.host;
         if found.this != host && self.is_plain(&found.entry) { host } else { found.this }

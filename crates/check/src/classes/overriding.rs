@@ -312,10 +312,15 @@ impl Program<'_> {
         let (name, base) = (self.member_name(new.at.member), self.member_name(old.at.member));
         let (have, want) = (self.display(have), self.display(want));
         let needs = if gets { "can be assigned, and has" } else { "has" };
-        let code = if *is_demand { "interface-member-mismatch" } else { "property-override" };
+
         let message =
             format!("`{name}` has the type `{have}`, but `{base}` {needs} the type `{want}`");
-        let error = Diagnostic::error(code, self.blame(class, new.at.member), message);
+        let error = match is_demand {
+            true => self.misfit(class, new.at.member, message),
+            false => {
+                Diagnostic::error("property-override", self.blame(class, new.at.member), message)
+            }
+        };
         self.report(error.with_label(self.members[old.at.member].span, "declared here"));
     }
 

@@ -82,8 +82,9 @@ impl Program<'_> {
             let needed = self.substitute(on, &self.arguments_of(mixin));
             if !base.is_some_and(|base| self.is_assignable(base, needed)) {
                 let (mixin, needed) = (self.display(mixin), self.display(needed));
-                let message =
-                    format!("`{name}` cannot apply `{mixin}`, which needs a `{needed}` beneath it");
+                let message = format!(
+                    "`{name}` cannot apply `{mixin}`, which applies only to subclasses of `{needed}`"
+                );
                 let error = Diagnostic::error("mixin-needs-class", span, message);
                 return self.report(error.with_label(at, format!("declared `on {needed}`")));
             }

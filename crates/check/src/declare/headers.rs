@@ -96,7 +96,10 @@ impl Program<'_> {
             ("extends-final", format!("cannot extend `{name}`: case classes are final"))
         } else if parent.is_final {
             ("extends-final", format!("cannot extend the final class `{name}`"))
-        } else if parent.is_sealed && !parent.variants.contains(&id) {
+        } else if parent.is_sealed
+            && !parent.variants.contains(&id)
+            && !self.class_state[id].is_misnamed
+        {
             ("unlisted-subclass", format!("the sealed class `{name}` does not list `case {own}`"))
         } else {
             return Some(ty);

@@ -104,7 +104,7 @@ impl<'a> Program<'a> {
         // A function can be used from the first moment, also when a variable holds it.
         let ready_at = if arrow.is_some() { 0 } else { span.end };
         let mut globals = Vec::new();
-        for name in bound_names(&variable.pattern) {
+        for name in distinct_names(&variable.pattern) {
             let is_mutable = variable.mutable;
             let global =
                 Global { name: name.name, span: name.span, module, is_mutable, initializer };
@@ -237,6 +237,7 @@ impl<'a> Program<'a> {
             syntax: None,
             case_params,
             declared_by: None,
+            is_misnamed: false,
             this_marker,
             scope,
             symbols: Vec::new(),
@@ -278,10 +279,13 @@ impl<'a> Program<'a> {
             {
                 return Some(id);
             }
-            Some(&(_, other)) => {
+            Some(&(def, other)) => {
                 let message = format!("the variant `{name}` is already declared in this module");
                 let error = Diagnostic::error("variant-clash", name.span, message);
                 self.report(error.with_label(other, "the other declaration"));
+                if let TypeDef::Class(id) = def {
+                    self.class_state[id].is_misnamed = true;
+                }
                 return None;
             }
             None => {}
@@ -371,6 +375,13 @@ impl<'a> Program<'a> {
             }
         }
     }
+}
+
+/// Like [`bound_names`], without repeats, which checking the pattern reports.
+pub(crate) fn distinct_names(pattern: &ast::Pattern) -> Vec<Ident> {
+    let (mut names, mut seen) = (bound_names(pattern), rustc_hash::FxHashSet::default());
+    names.retain(|name| seen.insert(name.name));
+    names
 }
 
 /// The names that a declaration's pattern binds, in source order.

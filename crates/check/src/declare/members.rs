@@ -188,6 +188,7 @@ impl<'a> Program<'a> {
             written,
             is_optional: false,
             is_case_param: false,
+            constant: None,
             ty: Lazy::Unknown,
             this_use: Default::default(),
         });

@@ -22,7 +22,7 @@ use crate::program::suggest;
 use crate::{Origin, Program};
 
 pub(crate) use decorators::SpecialForm;
-pub(crate) use items::bound_names;
+pub(crate) use items::{bound_names, distinct_names};
 pub(crate) use members::key_of;
 
 /// What a name means as a type.
