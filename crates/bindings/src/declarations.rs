@@ -172,7 +172,14 @@ impl<'a> Types<'a> {
                 .collect::<Vec<_>>()
                 .join(" | "),
             Shape::Record(fields) => {
-                let fields = fields.iter().map(|field| self.field(names::key(&field.name), field));
+                let fields = fields.iter().map(|field| {
+                    // An optional field that is null is left out.
+                    let shape = match self.interface.shapes[field.shape] {
+                        Shape::Nullable(present) if field.is_optional => present,
+                        _ => field.shape,
+                    };
+                    self.field(names::key(&field.name), &Field { shape, ..field.clone() })
+                });
                 format!("{{{}}}", fields.collect::<Vec<_>>().join("; "))
             }
             Shape::Handle { supertypes, .. } => {

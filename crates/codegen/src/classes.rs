@@ -1,19 +1,19 @@
 //! Chooses how each class test is made, and numbers the classes of the hierarchies that need it.
 //!
 //! `ref.test` of a final type is one comparison, but of any other type it is a call into wasmtime's
-//! runtime. So a few final classes are tested one by one, and anything more goes by a class id in the
+//! runtime. So one final class is tested for directly, and anything more goes by a class id in the
 //! object's first field. Ids are depth-first, which makes the descendants of a class one range.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 use zenac_ir::{Expr, Heap, Op, Site, Table, Type, TypeId, Types};
 
-/// The most tests of final types that are still faster than reading the id.
-const CHAIN: usize = 3;
+/// The most final classes that are still faster to try one by one than their ancestor is.
+const FEW_CLASSES: usize = 4;
 
-/// The same, where reading the id would take a slow cast first, or where size comes first.
+/// The most tests in a row, where reading the id would take a slow cast first or size comes first.
 const LONG_CHAIN: usize = 8;
 
 pub struct Classes<'a> {
@@ -93,8 +93,8 @@ impl<'a> Classes<'a> {
     }
 
     /// The ids that an object of a static type can have.
-    pub fn ids_under(&self, ty: TypeId) -> Range<i32> {
-        self.id(ty)..self.id(ty) + self.ranges[ty].len() as i32
+    pub fn ids_under(&self, ty: TypeId) -> RangeInclusive<i32> {
+        self.id(ty)..=self.id(ty) + self.ranges[ty].len() as i32 - 1
     }
 
     /// The plan for an `Is` or a `ClassSwitch`.
@@ -112,7 +112,7 @@ impl<'a> Classes<'a> {
         let tested = || chain[..chain.len().saturating_sub(is_exhaustive.into())].iter().flatten();
         let prefers_id = match subject.def() {
             Some(_) if !self.favor_size => {
-                tested().count() > CHAIN || tested().any(|&ty| self.ranges[ty].len() > 1)
+                tested().count() > 1 || tested().any(|&ty| self.ranges[ty].len() > 1)
             }
             _ => tested().count() > LONG_CHAIN,
         };
@@ -145,7 +145,7 @@ impl<'a> Classes<'a> {
     /// The classes under `ty`, if they are all final and few enough to try one by one.
     pub fn final_classes(&self, ty: TypeId) -> Option<&[TypeId]> {
         let classes = &self.created[self.ranges[ty].clone()];
-        let most = if self.favor_size { 1 } else { CHAIN + 1 };
+        let most = if self.favor_size { 1 } else { FEW_CLASSES };
         (classes.len() <= most && classes.iter().all(|&class| self.ranges[class].len() == 1))
             .then_some(classes)
     }

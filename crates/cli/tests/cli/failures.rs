@@ -129,13 +129,14 @@ fn the_stack_holds_deep_recursion() {
 fn the_heap_limit_stops_only_a_program_that_keeps_too_much() {
     let program = "class Link { next: Link | null; new(this.next: Link | null); }
         export var last: Link | null = null;
+        export let isLong = (): boolean => last?.next != null;
         export let grow = (keep: i32): void => {
           for (var i = 0; i < 3000000; i += 1) { last = new Link(if (i % keep == 0) null else last); }
         };";
     fails(
         program,
         "--max-heap 8M --invoke grow -- 3000000",
-        &["heap limit of 8M", "--max-heap", "grow (a.zena:4"],
+        &["heap limit of 8M", "--max-heap", "grow (a.zena:5"],
     );
     Folder::with(&[("a.zena", program)])
         .zenac("run a.zena --max-heap 8M --invoke grow -- 1000")

@@ -1,5 +1,7 @@
 //! Switches on integers and on classes.
 
+use std::ops::RangeInclusive;
+
 use zenac_ir::{Expr, Label, LocalId, Numeric, Op, Type, TypeId};
 
 use super::{Dest, Lowering};
@@ -7,40 +9,52 @@ use crate::classes::Plan;
 use crate::code::{Access, BlockKind, Ins};
 use crate::limits;
 
-/// This many cases or fewer are compared one by one.
-const COMPARED_CASES: usize = 3;
+/// A search among this many runs is faster than a table, whose indirect jump is predicted less well.
+const SEARCHED_RUNS: usize = 64;
 
-/// A value, and where it leads.
-type Case = (i32, Label);
+/// The values from `start` up to that of the next run, and where they lead.
+#[derive(Clone, Copy)]
+struct Run {
+    start: i32,
+    label: Label,
+}
 
 impl Lowering<'_> {
     pub(super) fn switch(&mut self, expr: &Expr, lists: &[Vec<i32>], dest: Dest) {
-        self.arms(&expr.args[1..], lists, dest, |this, _| this.in_local(&expr.args[0]));
+        self.arms(&expr.args[1..], lists, i32::MIN..=i32::MAX, dest, |this, _| {
+            this.in_local(&expr.args[0])
+        });
     }
 
     pub(super) fn class_switch(&mut self, expr: &Expr, dest: Dest) {
         let (subject, arms) = (&expr.args[0], &expr.args[1..]);
         match self.program.classes.plan(expr) {
             Plan::Chain(tests) => self.class_chain(subject, &tests, arms, dest),
-            Plan::ById { root, ids } => self.arms(arms, &ids, dest, |this, default| {
-                let is_exhaustive =
-                    arms.last().is_some_and(|default| default.op == Op::Unreachable);
-                let object = this.non_null_in_local(subject, subject.ty.def().is_none());
-                if subject.ty.def().is_none() && !is_exhaustive {
+            Plan::ById { root, ids } => self.arms(
+                arms,
+                &ids,
+                self.program.classes.ids_under(subject.ty.def().unwrap_or(root)),
+                dest,
+                |this, default| {
+                    let is_exhaustive =
+                        arms.last().is_some_and(|default| default.op == Op::Unreachable);
+                    let object = this.non_null_in_local(subject, subject.ty.def().is_none());
+                    if subject.ty.def().is_none() && !is_exhaustive {
+                        this.out.get(object);
+                        this.out.push(Ins::Test(root));
+                        this.out.push(Ins::Numeric(Numeric::I32Eqz));
+                        this.out.br_if(default);
+                    }
                     this.out.get(object);
-                    this.out.push(Ins::Test(root));
-                    this.out.push(Ins::Numeric(Numeric::I32Eqz));
-                    this.out.br_if(default);
-                }
-                this.out.get(object);
-                if subject.ty.def().is_none() {
-                    this.out.push(Ins::Cast { to: Type::non_null(root), written: None });
-                }
-                this.out.push(Ins::On(root, Access::ClassId));
-                let id = this.out.new_local(Type::I32);
-                this.out.push(Ins::Set(id, None));
-                id
-            }),
+                    if subject.ty.def().is_none() {
+                        this.out.push(Ins::Cast { to: Type::non_null(root), written: None });
+                    }
+                    this.out.push(Ins::On(root, Access::ClassId));
+                    let id = this.out.new_local(Type::I32);
+                    this.out.push(Ins::Set(id, None));
+                    id
+                },
+            ),
         }
     }
 
@@ -87,6 +101,7 @@ impl Lowering<'_> {
         &mut self,
         arms: &[Expr],
         lists: &[Vec<i32>],
+        possible: RangeInclusive<i32>,
         dest: Dest,
         subject: impl FnOnce(&mut Self, Label) -> LocalId,
     ) {
@@ -116,7 +131,7 @@ impl Lowering<'_> {
             cases.sort_unstable();
             let default = default.expect("there is a default");
             let value = subject(this, default);
-            this.choose(value, &cases, default);
+            this.choose(value, &runs(&cases, default, possible));
             while let Some(arm) = blocks.pop() {
                 this.out.close();
                 this.expr(arm, dest);
@@ -127,35 +142,52 @@ impl Lowering<'_> {
         });
     }
 
-    /// A table where the values are dense, comparisons where they are few, and otherwise a binary search.
-    fn choose(&mut self, value: LocalId, cases: &[Case], default: Label) {
-        let (Some(&(lowest, _)), Some(&(highest, _))) = (cases.first(), cases.last()) else {
-            return self.out.br(default);
-        };
+    /// Jumps by a table where that pays, and otherwise by a binary search.
+    fn choose(&mut self, value: LocalId, runs: &[Run]) {
+        match *runs {
+            [] => self.out.push(Ins::Unreachable(None)),
+            [only] => self.out.br(only.label),
+            [first, single, last]
+                if first.label == last.label && single.start + 1 == last.start =>
+            {
+                self.compare(value, Numeric::I32Eq, single.start);
+                self.out.br_if(single.label);
+                self.out.br(last.label);
+            }
+            _ if self.try_table(value, runs) => {}
+            _ => {
+                let (low, high) = runs.split_at(runs.len() / 2);
+                self.compare(value, Numeric::I32LtS, high[0].start);
+                if let [only] = low {
+                    self.out.br_if(only.label);
+                } else {
+                    self.open(BlockKind::If, Dest::DROP);
+                    self.choose(value, low);
+                    self.out.close();
+                }
+                self.choose(value, high);
+            }
+        }
+    }
+
+    /// Writes a `br_table` if the runs are many and dense. Whatever lies outside it goes where the
+    /// last run does, so a first run that goes elsewhere has to be short.
+    fn try_table(&mut self, value: LocalId, runs: &[Run]) -> bool {
+        let (first, last) = (runs[0], runs[runs.len() - 1]);
+        let lowest = if first.label == last.label { runs[1].start } else { first.start };
         // A few idle entries are shorter than a subtraction.
         let base = if (0..=3).contains(&lowest) { 0 } else { lowest };
-        let span = highest.abs_diff(base) as usize;
-        if cases.len() > 1 && span < (6 * cases.len()).min(limits::TABLE_ENTRIES) {
-            let mut labels = vec![default; span + 2];
-            cases.iter().for_each(|&(case, label)| labels[case.abs_diff(base) as usize] = label);
-            self.out.get(value);
-            self.subtract(base);
-            let targets = labels.into_iter().map(|label| self.out.target(label)).collect();
-            self.out.push(Ins::BrTable(targets));
-        } else if cases.len() <= COMPARED_CASES {
-            for &(case, label) in cases {
-                self.compare(value, Numeric::I32Eq, case);
-                self.out.br_if(label);
-            }
-            self.out.br(default);
-        } else {
-            let (low, high) = cases.split_at(cases.len() / 2);
-            self.compare(value, Numeric::I32LtS, high[0].0);
-            self.open(BlockKind::If, Dest::DROP);
-            self.choose(value, low, default);
-            self.out.close();
-            self.choose(value, high, default);
+        let fewest = if self.program.options.favor_size { 3 } else { SEARCHED_RUNS + 1 };
+        let span = last.start.abs_diff(base) as usize;
+        if runs.len() < fewest || span > (6 * runs.len()).min(limits::TABLE_ENTRIES) {
+            return false;
         }
+        self.out.get(value);
+        self.subtract(base);
+        let run_of = |case| runs[runs.partition_point(|run| run.start <= case).saturating_sub(1)];
+        let targets = (base..=last.start).map(|case| self.out.target(run_of(case).label)).collect();
+        self.out.push(Ins::BrTable(targets));
+        true
     }
 
     fn compare(&mut self, value: LocalId, op: Numeric, constant: i32) {
@@ -170,4 +202,20 @@ impl Lowering<'_> {
             self.out.push(Ins::Numeric(Numeric::I32Sub));
         }
     }
+}
+
+/// Divides the `possible` values into runs. `cases` are sorted, and all lie among them.
+fn runs(cases: &[(i32, Label)], default: Label, possible: RangeInclusive<i32>) -> Vec<Run> {
+    let mut runs = Vec::new();
+    let mut next = Some(*possible.start());
+    for &(start, label) in cases {
+        runs.extend(next.filter(|&gap| gap < start).map(|start| Run { start, label: default }));
+        runs.push(Run { start, label });
+        next = start.checked_add(1);
+    }
+    runs.extend(
+        next.filter(|gap| possible.contains(gap)).map(|start| Run { start, label: default }),
+    );
+    runs.dedup_by_key(|run| run.label);
+    runs
 }
