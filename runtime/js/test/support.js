@@ -60,8 +60,8 @@ export function importProgram(name, ...flags) {
 
 /** @param {string[]} files */
 export function typeCheck(...files) {
-  const options = '--strict --noEmit --allowJs --checkJs --target es2023 --module preserve --types'.split(' ');
+  const options = '--strict --noEmit --allowJs --checkJs --target es2023 --module preserve'.split(' ');
   const tsc = located('../node_modules/typescript/bin/tsc');
-  const {status, stdout} = spawnSync(process.execPath, [tsc, ...files, ...options, ''], {encoding: 'utf8'});
+  const {status, stdout} = spawnSync(process.execPath, [tsc, ...files, ...options], {cwd: scratch, encoding: 'utf8'});
   assert.equal(status, 0, stdout);
 }
