@@ -22,6 +22,7 @@ pub fn check_for_editor<'a>(input: &'a Input<'a>, checked: &[bool]) -> Program<'
     program.declare_all();
     program.check_modules(checked);
     program.record_export_aliases();
+    program.record_setter_names();
     program
 }
 
@@ -35,6 +36,25 @@ impl Program<'_> {
                     if let Some(target) = self.export(module, alias.name).target() {
                         self.record(alias.span, target, None);
                     }
+                }
+            }
+        }
+    }
+
+    /// The `#n` of `var(#n) count` means the field.
+    fn record_setter_names(&mut self) {
+        for class in self.classes.ids() {
+            for member in
+                self.class_state[class].syntax.into_iter().flat_map(|syntax| &syntax.members)
+            {
+                if let ast::MemberKind::Field(field) = &member.kind
+                    && let Some(ast::MemberName::Ident(setter)) = &field.setter
+                    && let Some(&id) = self.classes[class]
+                        .members
+                        .iter()
+                        .find(|&&id| self.members[id].span == field.name.span())
+                {
+                    self.record(setter.span, Target::Member(id), None);
                 }
             }
         }

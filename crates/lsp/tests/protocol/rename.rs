@@ -81,6 +81,11 @@ fn a_field_in_constructors() {
 }
 
 #[test]
+fn a_setter_apart_from_its_field() {
+    check("#n", "#m", "class A { var(§) n = 0; add(): void { this.‸§ = n + 1; } }", &[]);
+}
+
+#[test]
 fn a_class_in_types_patterns_and_variant_lists() {
     let source = "sealed class C { case § }\nclass ‸§(n: i32) extends C\nlet f = (c: C): § => match (c) { case § {n}: new §(n) };";
     check("Push", "Add", source, &[]);
