@@ -16,6 +16,7 @@ use crate::calls::Callable;
 use crate::forms::Form;
 use crate::frame::{Value, after, require_object};
 use crate::instances::{Instance, Source};
+use crate::layout::Slot;
 use crate::lowering::Lowering;
 use crate::numbers::{arithmetic, equal_numbers};
 use crate::variables::Variable;
@@ -364,7 +365,7 @@ impl Lowering<'_, '_> {
                 let function =
                     Value::new(this.unbound_function(class, entry.closure.clone()), unbound);
                 let index = has_receiver.then_some(0);
-                let slot = crate::layout::Slot { class, index, ty: receiver_type };
+                let slot = Slot { class, index, ty: receiver_type };
                 let receiver = this.load(slot, entry.closure.clone());
                 this.forward(entry, |this, mut args| {
                     args.insert(0, receiver.clone());

@@ -49,7 +49,10 @@ impl Lowering<'_, '_> {
             let gives_value = position + 1 == items.len() && ty != Type::VOID && ty != Type::NEVER;
             let step = if gives_value { self.lower_as(item, ty) } else { self.lower(item).expr };
             let is_last = gives_value || step.ty == ir::Type::Never;
-            if !step.is_nop() || is_last {
+            // Nested statements are spliced in, which leaves later stages fewer nodes to visit.
+            if step.op == Op::Seq && !is_last {
+                steps.extend(step.args);
+            } else {
                 steps.push(step);
             }
             if is_last {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use zenac_check::model::{Implementation, Linkage};
+use zenac_check::model::{ClassKind, Implementation, Linkage};
 use zenac_check::{FuncId, Substitution, Type, tree};
 use zenac_ir::{self as ir, Expr, FunctionKind, TrapCause};
 
@@ -100,7 +100,7 @@ impl Lowering<'_, '_> {
 
     /// Whether a call checks that the receiver is set, so that the callee need not.
     pub fn has_object_receiver(&self, host: Type) -> bool {
-        self.class_kind(host) == Some(zenac_check::model::ClassKind::Class)
+        self.class_kind(host) == Some(ClassKind::Class)
     }
 
     pub fn define_instance(&mut self, id: ir::FuncId, instance: Instance) {

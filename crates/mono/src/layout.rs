@@ -8,7 +8,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use zenac_check::model::Implementation;
-use zenac_check::{Primitive, Type, TypeKind};
+use zenac_check::{MemberId, Primitive, Type, TypeKind};
 use zenac_ir::{self as ir, Expr};
 use zenac_syntax::Name;
 
@@ -85,7 +85,7 @@ impl Lowering<'_, '_> {
     }
 
     /// The storage that a field uses, as seen from one link of a class.
-    pub fn field_slot(&mut self, host: Type, link: u32, field: zenac_check::MemberId) -> Slot {
+    pub fn field_slot(&mut self, host: Type, link: u32, field: MemberId) -> Slot {
         let storage = self.program.storage(host, link, field);
         self.class_slots(storage.host);
         self.layouts.fields[&storage]

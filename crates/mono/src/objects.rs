@@ -6,6 +6,7 @@ use zenac_check::{FuncId, Primitive, Type};
 use zenac_ir::{self as ir, Expr, Op};
 
 use crate::calls::Callable;
+use crate::defaults::is_literal;
 use crate::frame::{Value, then};
 use crate::helpers::Helper;
 use crate::instances::Place;
@@ -15,15 +16,18 @@ use crate::optionals::split_parts;
 impl Lowering<'_, '_> {
     /// The function that allocates an object and runs a constructor on it.
     pub fn factory(&mut self, class: Type, constructor: FuncId, params: &[Type]) -> ir::FuncId {
-        self.helper(Helper::Factory(class, constructor), params, class, |this, mut args| {
-            let id = this.make_live(class);
-            let mut steps = Vec::new();
-            let object = this.hold(&mut steps, Expr::new_default(id));
-            args.insert(0, Value::new(object.clone(), class));
-            steps.push(this.invoke(&Callable::Constructor(class, constructor), args).expr);
-            steps.push(object);
-            Expr::seq(steps)
-        })
+        let factory =
+            self.helper(Helper::Factory(class, constructor), params, class, |this, mut args| {
+                let id = this.make_live(class);
+                let mut steps = Vec::new();
+                let object = this.hold(&mut steps, Expr::new_default(id));
+                args.insert(0, Value::new(object.clone(), class));
+                steps.push(this.invoke(&Callable::Constructor(class, constructor), args).expr);
+                steps.push(object);
+                Expr::seq(steps)
+            });
+        self.module.functions[factory].result = ir::Type::non_null(self.class_struct(class));
+        factory
     }
 
     /// An object whose first fields have these values, made without running its constructor.
@@ -134,7 +138,7 @@ impl Lowering<'_, '_> {
         let place = self.place_of(field);
         let instance = self.instance(function, Some(place), &[]);
         if let Some(value) = &self.program.body(function).value
-            && crate::defaults::is_literal(value)
+            && is_literal(value)
         {
             return self.in_instance(instance, |this| this.lower(value));
         }

@@ -11,7 +11,7 @@ use zenac_syntax::Name;
 
 use crate::calls::{Callable, Selector};
 use crate::host::RUNNER_MODULE;
-use crate::instances::Instance;
+use crate::instances::{Instance, Place};
 use crate::layout::Slot;
 use crate::lowering::Lowering;
 
@@ -124,7 +124,7 @@ impl Lowering<'_, '_> {
             }
             Callable::Virtual(ref selector) | Callable::Bound(ref selector) => {
                 let owner = self.program.member_owner(selector.receiver, selector.member);
-                let place = crate::instances::Place { owner, ..self.own_place(selector.receiver) };
+                let place = Place { owner, ..self.own_place(selector.receiver) };
                 let function = self.function_of(selector.member, selector.part);
                 self.instance(function, Some(place), &selector.type_args)
             }

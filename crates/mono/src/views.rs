@@ -9,7 +9,7 @@ use zenac_check::{ClassId, Type, TypeKind};
 use zenac_ir::{self as ir, Expr};
 
 use crate::forms::Form;
-use crate::frame::Value;
+use crate::frame::{Value, require_object};
 use crate::helpers::Late;
 use crate::layout::Slot;
 use crate::lowering::Lowering;
@@ -111,7 +111,7 @@ impl Lowering<'_, '_> {
         }
         let is_set = !value.expr.ty.is_nullable();
         let viewed = self.call_late(Late::Viewed(value.ty), [value], Type::ANYREF);
-        Value::new(if is_set { crate::frame::require_object(viewed) } else { viewed }, Type::ANYREF)
+        Value::new(if is_set { require_object(viewed) } else { viewed }, Type::ANYREF)
     }
 
     fn views_in(&mut self, ty: Type) -> Vec<Type> {
