@@ -63,14 +63,8 @@ fn verify_function(module: &Module, function: &Function) -> Checked {
         "its locals do not start with its parameters",
     )?;
     require(body.locals.values().iter().all(|ty| ty.is_value()), "a local has no value type")?;
-    let mut verifier =
-        Verifier::new(module, body.locals.values(), function.result, body.label_count);
-    verifier.child(&body.expr, function.result)?;
-    let unset = verifier.read.iter().filter(|&local| local.0 as usize >= function.params.len());
-    match unset.filter(|local| !verifier.written.contains(local)).min() {
-        Some(local) => Err(format!("%{} is read but never set", local.0)),
-        None => Ok(()),
-    }
+    Verifier::new(module, body.locals.values(), function.result, body.label_count)
+        .child(&body.expr, function.result)
 }
 
 #[derive(Clone, Copy)]
@@ -86,14 +80,11 @@ struct Verifier<'a> {
     result: Type,
     label_count: u32,
     labels: FxHashMap<Label, Target>,
-    read: FxHashSet<LocalId>,
-    written: FxHashSet<LocalId>,
 }
 
 impl<'a> Verifier<'a> {
     fn new(module: &'a Module, locals: &'a [Type], result: Type, label_count: u32) -> Self {
-        let (labels, read, written) = Default::default();
-        Verifier { module, locals, result, label_count, labels, read, written }
+        Verifier { module, locals, result, label_count, labels: FxHashMap::default() }
     }
 
     /// Checks an expression whose value must be a `wanted`, or is dropped if that is `Void`.
@@ -131,11 +122,6 @@ impl<'a> Verifier<'a> {
         self.locals.get(local.0 as usize).copied().ok_or_else(|| "no such local".into())
     }
 
-    fn write(&mut self, local: LocalId) -> Checked<Type> {
-        self.written.insert(local);
-        self.local(local)
-    }
-
     /// Checks the arguments, and returns the type that the operation gives.
     fn operation(&mut self, expr: &Expr) -> Checked<Type> {
         let module = self.module;
@@ -171,7 +157,7 @@ impl<'a> Verifier<'a> {
             Op::ClassSwitch(cases) => self.branch(expr, Type::ANY, cases.len() + 1),
             Op::Return => self.exit(expr, self.result),
             Op::Try(local) => {
-                let caught = self.write(*local)?;
+                let caught = self.local(*local)?;
                 self.fits(module.exception.with_nullable(false), caught)?;
                 self.operands(expr, &[expr.ty; 2], expr.ty)
             }
@@ -184,12 +170,9 @@ impl<'a> Verifier<'a> {
             }
             Op::Tuple => self.operands(expr, module.types.values(&expr.ty), expr.ty),
             Op::Select => self.operands(expr, &[expr.ty, expr.ty, Type::I32], expr.ty),
-            Op::Get(local) => {
-                self.read.insert(*local);
-                self.operands(expr, &[], self.local(*local)?)
-            }
+            Op::Get(local) => self.operands(expr, &[], self.local(*local)?),
             Op::Set(local) | Op::Tee(local) => {
-                let ty = self.write(*local)?;
+                let ty = self.local(*local)?;
                 self.operands(
                     expr,
                     &[ty],
@@ -203,7 +186,7 @@ impl<'a> Verifier<'a> {
                     "wrong number of values",
                 )?;
                 for (index, &local) in locals.iter().enumerate() {
-                    let ty = self.write(local)?;
+                    let ty = self.local(local)?;
                     self.fits(values.get(index).copied().unwrap_or(Type::Never), ty)?;
                 }
                 self.operands(expr, &[first], Type::Void)

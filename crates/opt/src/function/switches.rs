@@ -44,6 +44,11 @@ struct Test {
     arm: usize,
 }
 
+/// Whether the condition can become a case of a switch, and so should keep its shape.
+pub fn is_case(condition: &Expr) -> bool {
+    test(condition).is_some()
+}
+
 fn test(condition: &Expr) -> Option<Test> {
     let Op::Get(subject) = condition.args.first().unwrap_or(condition).op else {
         return either(condition);

@@ -4,6 +4,7 @@
 
 use zenac_ir::{Expr, Numeric, Op, Type};
 
+use super::switches;
 use super::tidy::Tidy;
 use crate::edit::{any_tail, first_tail, for_each_tail, map_tails};
 use crate::fold::algebra;
@@ -14,6 +15,9 @@ impl Tidy<'_> {
         let ty = expr.ty;
         let [condition, then, otherwise] = expr.args.as_mut_slice() else { return false };
         if first_tail(condition).is_none() || !any_tail(condition, |tail| tail.as_i32().is_some()) {
+            return false;
+        }
+        if switches::is_case(condition) {
             return false;
         }
         // One arm follows the condition, which jumps away to the other.
