@@ -113,6 +113,15 @@ impl Lowering<'_, '_> {
             Form::Primitive(Primitive::Boolean) => Expr::negate(Expr::negate(call)),
             Form::Never => Expr::seq(vec![call, Expr::trap(ir::TrapCause::Unreachable)]),
             Form::Interface(_) => self.narrow(Value::new(call, Type::ANYREF), result),
+            Form::Inline(_) => {
+                let mut steps = Vec::new();
+                let mut slots = self.unpack(&mut steps, Value::new(call, result));
+                slots.retain(|slot| slot.ty != Type::NEVER);
+                let slots =
+                    slots.into_iter().map(|it| self.accept_from_host(it.expr, it.ty)).collect();
+                steps.push(self.pack(slots));
+                Expr::seq(steps)
+            }
             _ => call,
         }
     }
