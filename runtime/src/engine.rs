@@ -15,7 +15,10 @@ const WASM_STACK: usize = 64 * MIB;
 pub const THREAD_STACK: usize = WASM_STACK + 8 * MIB;
 
 /// Both halves of the copying collector together. Pages are only committed once touched.
-const INITIAL_HEAP: u64 = 32 * MIB as u64;
+///
+/// wasmtime grows the heap only when a collection frees too little for the next object, so it collects
+/// very often as the live objects near one half. That argues for more; the cache argues for less.
+const INITIAL_HEAP: u64 = 64 * MIB as u64;
 
 const HEAP_PAGE: u64 = 1 << 16;
 
