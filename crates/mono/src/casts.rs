@@ -126,9 +126,17 @@ impl Lowering<'_, '_> {
                 then(value.expr, Expr::trap(TrapCause::FailedCast))
             }
             (_, Form::Null | Form::Union(_)) => self.cast_by_test(value, to),
-            (Form::Product(_) | Form::Function(_), _) => self.narrow(value, to),
+            (_, Form::Product(_) | Form::Function(_))
+                if !self.has_assignable_member(present, to_base) =>
+            {
+                self.narrow(value, to)
+            }
             _ => self.convert(value, to),
         }
+    }
+
+    fn has_assignable_member(&mut self, ty: Type, to: Type) -> bool {
+        self.alternatives(ty).types.iter().any(|&member| self.program.is_assignable(member, to))
     }
 
     fn cast_by_test(&mut self, value: Value, to: Type) -> Expr {

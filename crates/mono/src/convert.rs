@@ -2,6 +2,8 @@
 //!
 //! It accepts any two types. Where a value cannot be of the new type, the code traps.
 
+use std::mem::discriminant;
+
 use zenac_check::Type;
 use zenac_ir::{self as ir, Expr, Op, TrapCause};
 
@@ -52,8 +54,7 @@ impl Lowering<'_, '_> {
             }
             _ => {
                 let source = self.alternatives(value.ty).types[0];
-                let target =
-                    self.accepting_member(source, to).or_else(|| self.similar_member(source, to));
+                let target = self.target_member(source, value.ty, to);
                 let step = target.map_or(Step::Narrow, |target| self.step(source, target));
                 self.take_step(step, value, to)
             }
@@ -94,10 +95,10 @@ impl Lowering<'_, '_> {
     fn convert_union(&mut self, value: Value, to: Type) -> Expr {
         let (mut work, mut all_fit) = (Vec::new(), true);
         for &source in self.alternatives(value.ty).types.iter() {
-            match self.accepting_member(source, to).map(|target| self.step(source, target)) {
+            match self.target_member(source, value.ty, to).map(|target| self.step(source, target)) {
                 None | Some(Step::Narrow) => all_fit = false,
                 Some(Step::Keep) => {}
-                Some(_) => work.push(source),
+                Some(step) => work.push((source, step)),
             }
         }
         let otherwise = |this: &mut Self, value: Value| match this.repr(to) {
@@ -109,16 +110,38 @@ impl Lowering<'_, '_> {
         }
         self.call_helper(Helper::Convert(value.ty, to), [value], to, |this, [value]| {
             let mut code = otherwise(this, value.clone());
-            for source in work.into_iter().rev() {
+            for (source, step) in work.into_iter().rev() {
                 let is_source = this.has_form_of(value.expr.clone(), source);
                 let member = Value::new(this.narrow_reference(value.expr.clone(), source), source);
-                code = Expr::if_else(is_source, this.convert(member, to), code, this.repr(to));
+                code =
+                    Expr::if_else(is_source, this.take_step(step, member, to), code, this.repr(to));
             }
             code
         })
     }
 
-    /// The member of `to` whose form a `source` takes (types.md 3).
+    /// The member of `to` whose form `source`, a member of `from`, takes.
+    ///
+    /// Where a caller sees `this` as a subclass, a record or function becomes one with narrower
+    /// parts. That differs from narrowing a union in that the target is not a member already.
+    fn target_member(&mut self, source: Type, from: Type, to: Type) -> Option<Type> {
+        let (sources, targets) = (self.alternatives(from).types, self.alternatives(to).types);
+        let form = self.form(source);
+        if !matches!(form, Form::Product(_) | Form::Function(_))
+            || targets.contains(&source)
+            || self.program.is_assignable(from, to)
+        {
+            return self.accepting_member(source, to);
+        }
+        let mut similar = targets.to_vec();
+        similar.retain(|&it| {
+            !sources.contains(&it) && discriminant(&self.form(it)) == discriminant(&form)
+        });
+        let narrower = similar.iter().copied().find(|&it| self.program.is_assignable(it, source));
+        narrower.or_else(|| self.accepting_member(source, to)).or(similar.first().copied())
+    }
+
+    /// The rule for assignable types (types.md 3).
     fn accepting_member(&mut self, source: Type, to: Type) -> Option<Type> {
         let members = self.alternatives(to).types;
         if members.contains(&source) {
@@ -132,18 +155,8 @@ impl Lowering<'_, '_> {
                 matches!(target, Type::ANY | Type::ANYREF)
                     || self.program.is_assignable(source, target)
                     || self.program.is_assignable(base, target)
+                    || self.viewing_extension(source, target).is_some()
             })
-        })
-    }
-
-    /// Through `this`, a record or function is also converted to a type with narrower parts.
-    fn similar_member(&mut self, source: Type, to: Type) -> Option<Type> {
-        let form = self.form(source);
-        let members = self.alternatives(to).types;
-        members.iter().copied().find(|&member| match (form, self.form(member)) {
-            (Form::Product(_), Form::Product(_)) | (Form::Function(_), Form::Function(_)) => true,
-            (_, Form::Interface(interface)) => self.viewing_extension(source, interface).is_some(),
-            _ => false,
         })
     }
 
