@@ -17,10 +17,24 @@ const PAST_A_LIMIT: &[(&str, usize, &str, &str)] = &[
     ("nested-ifs", 100_000, "nesting-limit", "2000"),
     ("nested-patterns", 2_001, "nesting-limit", "2000"),
     ("nested-types", 2_001, "nesting-limit", "2000"),
+    ("inheritance", 5_000, "inheritance-too-deep", "500"),
+    ("inheritance", 64, "engine-limit", "63"),
+    ("parameters", 1_001, "engine-limit", "1000"),
+    ("fields", 10_001, "engine-limit", "10000"),
+    ("doubling-instances", 100, "instantiation-too-deep", "64"),
+    ("branching-instances", 30, "too-many-instantiations", "200000"),
 ];
 
-/// A shape just within a limit, or past one of the engines' that the compiler works around.
-const WITHIN_THE_LIMITS: &[(&str, usize)] = &[("nested-parentheses", 1_990), ("nested-ifs", 1_990)];
+/// A shape at a second size, which is near a limit or would show exponential growth.
+const WITHIN_THE_LIMITS: &[(&str, usize)] = &[
+    ("nested-parentheses", 1_990),
+    ("nested-ifs", 1_990),
+    ("inheritance", 60),
+    ("parameters", 1_000),
+    ("doubling-values", 100),
+    ("doubling-aliases", 100),
+    ("doubling-calls", 100),
+];
 
 /// The longest that one error may be when it is shown.
 const MAX_MESSAGE: usize = 4_000;
@@ -79,7 +93,7 @@ fn is_refused(shape: &Shape, size: usize) -> Verdict {
 }
 
 fn names_limit(shape: &Shape, size: usize, code: &str, limit: &str) -> Verdict {
-    let compilation = build(shape, size, Level::Speed)?;
+    let compilation = build(shape, size, Level::None)?;
     match compilation.diagnostics.as_slice() {
         [error] if error.code == code && error.message.contains(limit) => Ok(()),
         _ => Err(format!(

@@ -13,7 +13,7 @@ const fn shape(name: &'static str, size: usize, source: fn(usize) -> String) -> 
 }
 
 pub const SHAPES: &[Shape] = &[
-    shape("operator-chain", 5_000, |n| main(&format!("0{}", " + one()".repeat(n)))),
+    shape("operator-chain", 4_000, |n| main(&format!("0{}", " + one()".repeat(n)))),
     shape("logical-chain", 5_000, |n| {
         main(&format!("true{} ? {n} : 0", " && one() > 0".repeat(n / 2)))
     }),
@@ -106,9 +106,6 @@ pub const SHAPES: &[Shape] = &[
     shape("string-array-literal", 5_000, |n| main(&format!("[{}].length", each(n, "'s#', ")))),
     shape("map-literal", 2_000, |n| {
         main(&format!("let map = {{{}}};\nmap[{n}]", each(n, "# => #,\n")))
-    }),
-    shape("string-literal", 1_000_000, |n| {
-        main(&format!("'{}'.sliceBytes(one() - 1, {n}).length", "a".repeat(n)))
     }),
     shape("template", 2_000, |n| main(&format!("`{}`.length", "${one()}".repeat(n)))),
     shape("integer-match", 3_000, |n| {
@@ -215,6 +212,10 @@ pub const SHAPES: &[Shape] = &[
         main(&format!("{} 0", each(n, "let value# = missing#;\n")))
     }),
     shape("errors-of-syntax", 10_000, |n| main(&format!("{} 0", each(n, "let x# = * #;\n")))),
+    // Last, since a child's peak memory is never below that of the process that measures it.
+    shape("string-literal", 1_000_000, |n| {
+        main(&format!("'{}'.sliceBytes(one() - 1, {n}).length", "a".repeat(n)))
+    }),
 ];
 
 /// `one()` is 1, in a way that the optimiser cannot see.

@@ -7,7 +7,8 @@ use std::{fs, thread};
 use wait4::{ResUse, Wait4};
 use zenac_tests::extremes::{SHAPES, Shape};
 
-/// Prints a Markdown table of the shapes whose name contains `filter`.
+/// Prints a Markdown table of the shapes whose name contains `filter`. The programs stay under
+/// `target/limits`.
 pub fn run(filter: &str, seconds: u64) -> Result {
     let timeout = Duration::from_secs(seconds);
     println!(
@@ -22,10 +23,12 @@ pub fn run(filter: &str, seconds: u64) -> Result {
 }
 
 fn measure(shape: &Shape, size: usize, timeout: Duration) -> Result<String> {
-    let folder = tempfile::tempdir()?;
-    fs::write(folder.path().join("shape.zena"), (shape.source)(size))?;
+    let (folder, file) =
+        (shell::target_dir()?.join("limits"), format!("{}-{size}.zena", shape.name));
+    fs::create_dir_all(&folder)?;
+    fs::write(folder.join(&file), (shape.source)(size))?;
     let mut zenac = Command::new(shell::zenac()?);
-    zenac.args(["build", "shape.zena"]).current_dir(folder.path()).stderr(Stdio::null());
+    zenac.args(["build", &file, "-o", "shape.wasm"]).current_dir(folder).stderr(Stdio::null());
     let (started, mut child) = (Instant::now(), zenac.spawn()?);
     let ResUse { status, rusage } = loop {
         if let Some(ended) = child.try_wait4()? {
