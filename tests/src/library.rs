@@ -19,8 +19,13 @@ pub fn check_library(target: Target) -> Verdict {
     let (mut workspace, entry) = (Workspace::new(root()), Path::new("whole-library.zena"));
     workspace.set_overlay(entry, format!("// @stdlib: true\n{imports}"));
     let project = workspace.load(entry, target).map_err(|error| error.to_string())?;
-    let input = Input { check_library: true, ..project.input() };
-    let found = zenac_check::check(&input).take_diagnostics();
+    // The driver takes the library's function bodies on trust.
+    let parse = |file| zenac_syntax::parse(file, project.sources.text(file)).1;
+    let mut found: Vec<_> = project.sources.files().flat_map(parse).collect();
+    if found.is_empty() {
+        let input = Input { check_library: true, ..project.input() };
+        found = zenac_check::check(&input).take_diagnostics();
+    }
     let found = project.diagnostics.iter().chain(&found);
     let rendered: String =
         found.map(|found| render_human(&project.sources, found, false)).collect();

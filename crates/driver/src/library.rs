@@ -34,7 +34,7 @@ pub fn home_of(name: &str) -> Option<String> {
 /// `visiting` holds the modules whose `export *` led here.
 fn exports(module: &str, visiting: &[&str]) -> Vec<Name> {
     let text = zenac_stdlib::source(module, "wasi").filter(|_| !visiting.contains(&module));
-    let (syntax, _) = zenac_syntax::parse(FileId::default(), text.unwrap_or_default());
+    let (syntax, _) = zenac_syntax::parse_lazily(FileId::default(), text.unwrap_or_default());
     let mut names: Vec<_> = syntax.exported_names().map(|ident| ident.name).collect();
     for item in &syntax.items {
         if let ItemKind::ExportAll { source } = &item.kind {

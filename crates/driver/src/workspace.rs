@@ -79,7 +79,7 @@ impl Workspace {
         located: &Located,
     ) -> Result<Arc<ParsedFile>, ReadError> {
         Ok(match self.read(located)? {
-            Ok(file) => self.parse_file(file),
+            Ok(file) => self.parse_file(file, |text| zenac_syntax::parse(file, text)),
             Err(error) => {
                 let syntax = ast::Module { file: error.span.file, ..ast::Module::default() };
                 Arc::new(ParsedFile { syntax, errors: vec![*error] })
@@ -88,9 +88,14 @@ impl Workspace {
     }
 
     /// `path` tells the files of the library apart, and `name` is what messages show.
-    pub(crate) fn parse_library(&mut self, path: &str, name: &str, text: &str) -> Arc<ParsedFile> {
+    pub(crate) fn parse_library(
+        &mut self,
+        path: &str,
+        name: &str,
+        text: &'static str,
+    ) -> Arc<ParsedFile> {
         let file = self.store(Path::new(path), name, text);
-        self.parse_file(file)
+        self.parse_file(file, |_| zenac_syntax::parse_lazily(file, text))
     }
 
     /// Brings a file's text up to date. The inner error says why it is not text.
@@ -118,9 +123,13 @@ impl Workspace {
         file
     }
 
-    fn parse_file(&mut self, file: FileId) -> Arc<ParsedFile> {
+    fn parse_file(
+        &mut self,
+        file: FileId,
+        parse: impl FnOnce(&str) -> (ast::Module, Vec<Diagnostic>),
+    ) -> Arc<ParsedFile> {
         let parsed = self.parsed.entry(file).or_insert_with(|| {
-            let (syntax, errors) = zenac_syntax::parse(file, self.sources.text(file));
+            let (syntax, errors) = parse(self.sources.text(file));
             Arc::new(ParsedFile { syntax, errors })
         });
         Arc::clone(parsed)

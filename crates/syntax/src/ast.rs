@@ -5,6 +5,7 @@
 
 use zenac_diagnostics::{FileId, Span};
 
+pub use crate::lazy::Stmts;
 pub use crate::name::{Ident, Name};
 pub use crate::operator::{BinaryOp, Operator, UnaryOp};
 
@@ -76,7 +77,7 @@ pub enum ItemKind {
 
 #[derive(Clone, Debug)]
 pub struct Block {
-    pub stmts: Vec<Stmt>,
+    pub stmts: Stmts,
     pub span: Span,
 }
 

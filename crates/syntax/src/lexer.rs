@@ -13,12 +13,15 @@ pub struct Lexed {
     pub errors: Vec<Diagnostic>,
 }
 
-pub fn lex(file: FileId, text: &str) -> Lexed {
-    let first = Lexer::run(file, text, None);
+/// Starts at the offset `at`.
+pub fn lex(file: FileId, text: &str, at: usize) -> Lexed {
+    let first = Lexer::run(file, text, at, None);
     // Strings may span lines, so a missing quote turns the rest of the file inside out and shows
     // only at the last quote. The string that first ran over a line end is the likelier culprit.
     match first.first_multiline_string {
-        Some(suspect) if first.saw_unterminated_string => Lexer::run(file, text, Some(suspect)).out,
+        Some(suspect) if first.saw_unterminated_string => {
+            Lexer::run(file, text, at, Some(suspect)).out
+        }
         _ => first.out,
     }
 }
@@ -41,9 +44,9 @@ struct Lexer<'t> {
 }
 
 impl<'t> Lexer<'t> {
-    fn run(file: FileId, text: &'t str, unclosed_string: Option<usize>) -> Lexer<'t> {
-        let mut lexer = Lexer { file, text, unclosed_string, ..Lexer::default() };
-        lexer.out.tokens.reserve(text.len() / 6);
+    fn run(file: FileId, text: &'t str, at: usize, unclosed_string: Option<usize>) -> Lexer<'t> {
+        let mut lexer = Lexer { file, text, at, unclosed_string, ..Lexer::default() };
+        lexer.out.tokens.reserve((text.len() - at) / 6);
         lexer.eat("\u{feff}");
         if lexer.rest().starts_with("#!") {
             lexer.line_comment();

@@ -8,6 +8,7 @@ pub mod ast;
 mod brackets;
 mod build;
 mod escape;
+mod lazy;
 mod lexer;
 mod name;
 mod nesting;
@@ -25,6 +26,7 @@ lalrpop_util::lalrpop_mod!(
     grammar
 );
 
+pub use lazy::parse_lazily;
 pub use name::{Ident, Name};
 pub use nesting::{MAX_CHAIN, MAX_NESTING};
 pub use operator::Precedence;

@@ -20,8 +20,16 @@ const REPAIR_BUDGET_IN_TOKENS: usize = 20_000_000;
 
 /// Parses one file. The errors are in source order, and there is a tree even when there are errors.
 pub fn parse(file: FileId, text: &str) -> (Module, Vec<Diagnostic>) {
-    let Lexed { tokens, comments, mut errors } = lex(file, text);
-    let mut builder = Builder::new(file, text);
+    parse_lexed(Builder::new(file, text), text, lex(file, text, 0))
+}
+
+pub(crate) fn parse_lexed(
+    mut builder: Builder,
+    text: &str,
+    lexed: Lexed,
+) -> (Module, Vec<Diagnostic>) {
+    let Lexed { tokens, comments, mut errors } = lexed;
+    let file = builder.module.file;
     match refine_within_limits(file, tokens) {
         Ok(mut tokens) => {
             if errors.is_empty() {
@@ -42,7 +50,7 @@ pub fn parse(file: FileId, text: &str) -> (Module, Vec<Diagnostic>) {
 
 /// Where the tokens of a file are, without comments. Each `>` of `>>` counts as one.
 pub fn token_spans(file: FileId, text: &str) -> Vec<Span> {
-    lex(file, text).tokens.iter().map(|token| Span::new(file, token.start, token.end)).collect()
+    lex(file, text, 0).tokens.iter().map(|token| Span::new(file, token.start, token.end)).collect()
 }
 
 fn refine_within_limits(file: FileId, tokens: Vec<Token>) -> Result<Vec<Token>, Box<Diagnostic>> {

@@ -96,6 +96,9 @@ pub enum Kind {
     TypeClose,
     OpenRange,
 
+    /// A whole block, which is parsed when it is needed.
+    Deferred,
+
     /// Text that the lexer refused.
     Invalid,
     /// Stands in for a statement or member that did not parse.

@@ -125,3 +125,17 @@ fn a_doc_comment_belongs_to_what_follows_it() {
     let docs: Vec<_> = module.items.iter().map(|item| module.doc_comment(item.span)).collect();
     assert_eq!(docs, [Some("One.\nTwo.".to_owned()), None, Some("Block.".to_owned()), None]);
 }
+
+#[test]
+fn deferring_bodies_does_not_change_the_tree() {
+    for text in [
+        include_str!("../../../stdlib/string.zena"),
+        include_str!("../../../tests/corpus/syntax/accepted/braces.zena"),
+        include_str!("../../../tests/corpus/syntax/accepted/contextual-words.zena"),
+        include_str!("../../../tests/corpus/syntax/accepted/optional-semicolons.zena"),
+        "class C { table = {key() => {a: 1}}; size: i32 { get { return 1; } set(n) { f(n); } } }",
+    ] {
+        let (lazy, errors) = zenac_syntax::parse_lazily(FileId(0), text);
+        assert_eq!((format!("{lazy:?}"), errors), (format!("{:?}", parse(text).0), Vec::new()));
+    }
+}

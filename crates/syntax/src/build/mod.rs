@@ -23,6 +23,8 @@ pub use stmt::*;
 
 pub struct Builder<'t> {
     text: &'t str,
+    /// The same text, if blocks are being deferred.
+    pub lasting_text: &'static str,
     pub module: Module,
     pub errors: Vec<Diagnostic>,
     /// Where the last finished import or item ends.
@@ -33,7 +35,14 @@ pub struct Builder<'t> {
 impl<'t> Builder<'t> {
     pub fn new(file: FileId, text: &'t str) -> Builder<'t> {
         let module = Module { file, ..Module::default() };
-        Builder { text, module, errors: Vec::new(), finished_at: 0, finished_errors: 0 }
+        Builder {
+            text,
+            lasting_text: "",
+            module,
+            errors: Vec::new(),
+            finished_at: 0,
+            finished_errors: 0,
+        }
     }
 
     /// Forgets the unfinished item, and gives the offset from which to parse it again.

@@ -28,7 +28,7 @@ pub fn if_statement(head: (Box<Cond>, Span), then: Stmt, otherwise: Option<Stmt>
 fn branch(stmt: Stmt) -> Expr {
     block_expr(match stmt.kind {
         StmtKind::Block(block) => block,
-        _ => Block { span: stmt.span, stmts: vec![stmt] },
+        _ => Block { span: stmt.span, stmts: vec![stmt].into() },
     })
 }
 
