@@ -141,19 +141,21 @@ impl<'a> Checker<'_, 'a> {
         let possible: Vec<usize> =
             (0..candidates.len()).filter(|&i| takes(&candidates[i], args.len(), site)).collect();
         let chosen = match possible[..] {
-            [] if candidates.len() == 1 => Err(self.wrong_count(&candidates[0], args.len(), site)),
+            [] if candidates.len() == 1 => {
+                Err(self.wrong_count(&candidates[0], args.len(), site).into())
+            }
             [only] if candidates.len() == 1 => Ok((only, None)),
             _ => self.choose_overload(candidates, &possible, &mut args, site),
         };
         let (chosen, type_args) = match chosen {
             Ok(found) => found,
-            Err(error) => return self.abandon(args, error),
+            Err(error) => return self.abandon(args, *error),
         };
         let generic = &candidates[chosen];
         let type_args =
             match type_args.map_or_else(|| self.type_arguments_for(generic, &mut args, site), Ok) {
                 Ok(type_args) => type_args,
-                Err(error) => return self.abandon(args, error),
+                Err(error) => return self.abandon(args, *error),
             };
         let callable = self.close(generic, &type_args);
         self.fit_arguments(&mut args, &callable.params);
@@ -198,7 +200,7 @@ impl<'a> Checker<'_, 'a> {
         possible: &[usize],
         args: &mut [Argument<'a>],
         site: &Site,
-    ) -> Result<(usize, Option<Vec<Type>>), Diagnostic> {
+    ) -> Result<(usize, Option<Vec<Type>>), Box<Diagnostic>> {
         // First the arguments are typed once, by the first candidate, and the first that accepts them wins.
         if candidates[0].vars.is_empty() && site.type_args.is_empty() {
             for (i, arg) in args.iter_mut().enumerate() {
@@ -230,7 +232,7 @@ impl<'a> Checker<'_, 'a> {
         match possible {
             [only] => Ok((*only, None)),
             _ if site.kind == SiteKind::Index && !possible.is_empty() => Ok((possible[0], None)),
-            _ => Err(self.no_overload(candidates, args, site)),
+            _ => Err(self.no_overload(candidates, args, site).into()),
         }
     }
 

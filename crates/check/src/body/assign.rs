@@ -170,7 +170,13 @@ impl<'a> Checker<'_, 'a> {
         steps: &mut Vec<Expr>,
     ) -> Option<Place> {
         let span = target.span;
-        let (what, declared) = match self.access(target, None) {
+        let access = self.access(target, None);
+        let is_let = match access {
+            Access::Local(local) => self.variables[local].is_let,
+            Access::Global(global, _) => self.globals[global].module == self.module,
+            _ => false,
+        };
+        let (what, declared) = match access {
             Access::Local(local) => {
                 let declared = &self.body.locals[local];
                 let (name, at, ty) = (declared.name, declared.span, declared.ty);
@@ -212,9 +218,12 @@ impl<'a> Checker<'_, 'a> {
         };
         let error =
             Diagnostic::error("assignment-to-immutable", span, format!("cannot assign to {what}"));
-        self.report(
-            declared.into_iter().fold(error, |error, at| error.with_label(at, "declared here")),
-        );
+        let label = if is_let {
+            "declare it with `var` rather than `let` to allow that"
+        } else {
+            "declared here"
+        };
+        self.report(declared.into_iter().fold(error, |error, at| error.with_label(at, label)));
         None
     }
 

@@ -14,6 +14,7 @@ use crate::types::{Primitive, TypeKind};
 
 impl<'a> Checker<'_, 'a> {
     pub(super) fn cast(&mut self, value: &'a ast::Expr, ty: &ast::TypeExpr, span: Span) -> Expr {
+        use ast::ExprKind::{Array, Arrow, Map, Record, Tuple};
         let to = self.tested_type(ty, "as");
         let value = match (
             plain_number(value),
@@ -23,7 +24,7 @@ impl<'a> Checker<'_, 'a> {
             (Some(number), Some(primitive), _) if primitive.is_numeric() => {
                 self.cast_number(number, primitive, value.span)
             }
-            (_, _, ast::ExprKind::Array(_)) => {
+            (_, _, Array(_) | Map(_) | Record(_) | Tuple(_) | Arrow(_)) => {
                 let hint = self.underlying(to);
                 self.expr(value, Some(hint))
             }
@@ -40,6 +41,10 @@ impl<'a> Checker<'_, 'a> {
         {
             // The block keeps narrowing from taking the cast for the path inside it.
             return self.coerce(value, to).after(vec![Expr::nothing(span)]);
+        }
+        let inner = self.underlying(to);
+        if inner != to && self.is_reference(inner) && self.is_assignable(value.ty, inner) {
+            return value.converted(inner).cast(to);
         }
         let declared = self.unnarrowed(&value);
         let Some(problem) = self.cast_problem(value.ty, to) else {

@@ -55,7 +55,7 @@ impl<'a> Checker<'_, 'a> {
         callable: &Callable,
         args: &mut [Argument<'a>],
         site: &Site,
-    ) -> Result<Vec<Type>, Diagnostic> {
+    ) -> Result<Vec<Type>, Box<Diagnostic>> {
         let mut solver = Solver::new(&callable.vars);
         if callable.vars.is_empty() || !site.type_args.is_empty() {
             solver.fixed.iter_mut().zip(&site.type_args).for_each(|(fixed, &ty)| *fixed = Some(ty));
@@ -131,7 +131,7 @@ impl<'a> Checker<'_, 'a> {
         args: &mut [Argument<'a>],
         hints: &[Option<Type>],
         site: &Site,
-    ) -> Result<Vec<Type>, Diagnostic> {
+    ) -> Result<Vec<Type>, Box<Diagnostic>> {
         let mut turns: Vec<Turn> =
             args.iter().zip(&callable.params).map(|(arg, &param)| self.turn(arg, param)).collect();
         for ((arg, &param), turn) in args.iter_mut().zip(&callable.params).zip(&mut turns) {
@@ -151,6 +151,7 @@ impl<'a> Checker<'_, 'a> {
             self.fix_candidates(&mut solver);
         }
         self.infer_from_bounds(&mut solver);
+        self.infer_from_nulls(&mut solver, callable, args, &turns);
         self.finish(solver, site)
     }
 
@@ -251,6 +252,32 @@ impl<'a> Checker<'_, 'a> {
         is_wider || self.base(ty) == default || self.is_assignable(default, ty)
     }
 
+    /// A `T | null` that is given only null leaves `T` open, and `null` then serves as well as any type.
+    fn infer_from_nulls(
+        &mut self,
+        solver: &mut Solver,
+        callable: &Callable,
+        args: &[Argument],
+        turns: &[Turn],
+    ) {
+        for ((arg, &turn), &param) in args.iter().zip(turns).zip(&callable.params) {
+            if turn == Turn::Null || matches!(arg.ty(), Type::NULL | Type::NEVER) {
+                let bare: Vec<_> = self
+                    .types
+                    .members(param)
+                    .into_iter()
+                    .filter_map(|ty| self.types.as_param(ty))
+                    .collect();
+                let open = solver
+                    .vars
+                    .iter()
+                    .zip(&mut solver.fixed)
+                    .filter(|(var, _)| var.default.is_none() && bare.contains(&var.open));
+                open.for_each(|(_, fixed)| _ = fixed.get_or_insert(Type::NULL));
+            }
+        }
+    }
+
     /// `<N extends Vertex<N, E>, E>` finds `E` from `N`.
     fn infer_from_bounds(&mut self, solver: &mut Solver) {
         for i in 0..solver.vars.len() {
@@ -263,7 +290,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    fn finish(&mut self, mut solver: Solver, site: &Site) -> Result<Vec<Type>, Diagnostic> {
+    fn finish(&mut self, mut solver: Solver, site: &Site) -> Result<Vec<Type>, Box<Diagnostic>> {
         for (i, var) in solver.vars.iter().enumerate() {
             let known = solver.substitution(&[]);
             let default = var.default.map(|default| self.substitute(default, &known));
@@ -273,7 +300,9 @@ impl<'a> Checker<'_, 'a> {
                 let message = format!("cannot infer the type argument `{}`", declared.name);
                 let error = Diagnostic::error("cannot-infer", site.span, message)
                     .with_label(declared.span, "declared here");
-                return Err(error.with_note("write the type arguments, as in `name<i32>(...)`"));
+                return Err(error
+                    .with_note("write the type arguments, as in `name<i32>(...)`")
+                    .into());
             }
         }
         Ok(solver.fixed.into_iter().flatten().collect())

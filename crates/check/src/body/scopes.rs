@@ -20,6 +20,8 @@ use crate::types::Literal;
 pub(super) struct Variable {
     pub is_mutable: bool,
     pub is_param: bool,
+    /// Whether a `let` statement declares it.
+    pub is_let: bool,
     pub constant: Option<Literal>,
 }
 

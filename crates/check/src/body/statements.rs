@@ -3,7 +3,6 @@
 use zenac_diagnostics::{Diagnostic, Span};
 use zenac_syntax::ast;
 
-use super::access::Access;
 use super::scopes::Meaning;
 use super::{Checker, DROPPED, Expected};
 use crate::declare::{TypeDef, ValueDef, aliased_name, duplicate};
@@ -106,6 +105,7 @@ impl<'a> Checker<'_, 'a> {
                 let value = self.initial_value(variable, declared);
                 let local = self.declare(name, declared.unwrap_or(value.ty));
                 self.variables[local].is_mutable = variable.mutable;
+                self.variables[local].is_let = !variable.mutable;
                 self.variables[local].constant = self.constant_of(variable, &value);
                 value.let_into(local)
             }
@@ -142,7 +142,10 @@ impl<'a> Checker<'_, 'a> {
                     .filter(|def| self.has_no_single_value(def))?,
             ),
         };
-        let _: Access = self.access(&variable.init, None);
+        self.access(&variable.init, None);
+        if let Some(target) = self.index.occurrences.last().map(|used| used.target) {
+            self.record(name.span, target, None);
+        }
         self.define(*name, meaning);
         Some(Expr::nothing(name.span))
     }
