@@ -188,18 +188,24 @@ impl TrapCause {
 }
 
 impl Expr {
+    #[inline]
+    pub fn is_seq(&self) -> bool {
+        matches!(self.op, Op::Seq)
+    }
+
     /// Visits this node and then everything below it, in source order.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
         for arg in &self.args {
-            arg.walk(visit);
+            // Half of all nodes are leaves, and need no call.
+            if arg.args.is_empty() { visit(arg) } else { arg.walk(visit) }
         }
     }
 
     /// Visits everything below this node and then the node, so a replacement is not visited again.
     pub fn rewrite(&mut self, visit: &mut impl FnMut(&mut Expr)) {
         for arg in &mut self.args {
-            arg.rewrite(visit);
+            if arg.args.is_empty() { visit(arg) } else { arg.rewrite(visit) }
         }
         visit(self);
     }
@@ -210,14 +216,17 @@ impl Expr {
     }
 
     /// Moves the expression out, leaving one that does nothing.
+    #[inline]
     pub fn take(&mut self) -> Expr {
         std::mem::replace(self, Expr::nop())
     }
 
+    #[inline]
     pub fn is_nop(&self) -> bool {
-        matches!(self.op, Op::Seq) && self.args.is_empty()
+        self.is_seq() && self.args.is_empty()
     }
 
+    #[inline]
     pub fn as_constant(&self) -> Option<Constant> {
         match self.op {
             Op::Const(constant) => Some(constant),

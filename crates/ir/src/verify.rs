@@ -49,7 +49,7 @@ fn verify_global(module: &Module, id: GlobalId) -> Checked {
     let varies = global.init.any(&mut |expr| match expr.op {
         Op::Const(_) | Op::New(_) | Op::NewDefault(_) | Op::Bytes(_) => false,
         Op::ArrayOf(_) | Op::ArrayNew(_) | Op::ArrayNewDefault(_) => false,
-        Op::GlobalGet(other) => other >= id || module.globals[other].mutable,
+        Op::GlobalGet(other) => module.globals[other].mutable,
         _ => true,
     });
     require(!varies, "its initialiser is not constant")?;

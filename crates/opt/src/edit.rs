@@ -43,6 +43,7 @@ pub fn is_list(expr: &Expr) -> bool {
 
 /// The index of the first argument whose value can be the node's own, if it is a control operation.
 /// All the arguments after that one can be, too.
+#[inline]
 pub fn first_tail(expr: &Expr) -> Option<usize> {
     match expr.op {
         Op::Seq | Op::Block(_) => Some(expr.args.len().saturating_sub(1)),
@@ -100,7 +101,9 @@ pub fn discard(expr: &mut Expr, module: &Module) {
         return;
     }
     map_tails(expr, Type::Void, &mut |tail| {
-        if Effects::of_operation(tail, module).is_removable() {
+        if let Op::Tee(local) = tail.op {
+            (tail.op, tail.ty) = (Op::Set(local), Type::Void);
+        } else if Effects::of_operation(tail, module).is_removable() {
             let mut args = std::mem::take(&mut tail.args);
             args.iter_mut().for_each(|arg| discard(arg, module));
             args.retain(|arg| !arg.is_nop());
@@ -114,7 +117,9 @@ pub fn discard(expr: &mut Expr, module: &Module) {
 /// Replaces the node by its arguments' effects followed by `value`.
 pub fn replace_keeping_args(expr: &mut Expr, value: Expr) {
     let mut items = std::mem::take(&mut expr.args);
-    items.retain(|arg| !matches!(arg.op, Op::Const(_) | Op::Get(_) | Op::GlobalGet(_)));
+    items.retain(|arg| {
+        !arg.is_nop() && !matches!(arg.op, Op::Const(_) | Op::Get(_) | Op::GlobalGet(_))
+    });
     items.push(value);
     *expr = Expr::seq(items);
 }
@@ -162,6 +167,7 @@ pub fn as_stored(field: &Field, value: Expr) -> Expr {
 }
 
 /// Changes the locals and labels that the node itself names.
+#[inline]
 pub fn rename(
     op: &mut Op,
     local: &mut impl FnMut(LocalId) -> LocalId,

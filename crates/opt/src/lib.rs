@@ -31,8 +31,8 @@ pub enum Level {
     Size,
 }
 
-/// A program of up to this many nodes gets extra rounds, which take about a millisecond for each 5,000.
-const SMALL_PROGRAM: u32 = 30_000;
+/// A program of up to this many nodes after the first round gets two more.
+const SMALL_PROGRAM: u32 = 12_000;
 
 /// Rewrites the module into one that behaves the same.
 pub fn optimize(module: &mut Module, level: Level) {
@@ -75,8 +75,9 @@ impl Pipeline<'_> {
         }
         self.pass("finishing", |module| function::finish_all(module, level));
         self.pass("merging types", merge_types::run);
-        self.pass("merging functions", |module| merge_functions::run(module, level));
-        self.prune();
+        if self.pass("merging functions", |module| merge_functions::run(module, level)) {
+            self.prune();
+        }
     }
 
     fn functions(&mut self, phase: Phase) {
@@ -87,9 +88,8 @@ impl Pipeline<'_> {
     }
 
     fn program(&mut self) -> Census {
-        self.prune();
-        globals::run(self.module);
         let census = self.prune();
+        self.pass("folding globals", globals::run);
         if self.level == Level::Speed {
             self.pass("adding roots", roots::run);
         }

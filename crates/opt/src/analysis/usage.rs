@@ -7,6 +7,8 @@ pub struct Uses {
     pub gets: u32,
     /// A parameter's argument counts as one.
     pub sets: u32,
+    /// How many of the reads propagation has replaced.
+    pub replaced: u32,
 }
 
 pub type Usage = Table<LocalId, Uses>;

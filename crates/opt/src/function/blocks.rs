@@ -77,6 +77,5 @@ impl Tidy<'_> {
 }
 
 fn ends_with(expr: &Expr, exit: &Op) -> bool {
-    expr.op == *exit
-        || expr.op == Op::Seq && expr.args.last().is_some_and(|last| ends_with(last, exit))
+    expr.op == *exit || expr.is_seq() && expr.args.last().is_some_and(|last| ends_with(last, exit))
 }

@@ -162,18 +162,26 @@ impl Optimizer<'_> {
         body.label_count += function.body.label_count;
         let end = body.new_label();
         let mut inlined_site = self.module.sites.inline(function.name.clone(), function.kind, call);
+        let mut returns = false;
         code.rewrite(&mut |node| {
             rename(&mut node.op, &mut |local| LocalId(first_param.0 + local.0), &mut |label| {
                 Label(first_label + label.0)
             });
-            if node.op == Op::Return {
-                node.op = Op::Break(end);
+            if matches!(node.op, Op::Return) {
+                (node.op, returns) = (Op::Break(end), true);
             }
             if node.site != Site::NONE {
                 node.site = inlined_site(node.site);
             }
         });
-        Inlined { first_param, code: Expr::block(end, vec![code], function.result) }
+        Inlined {
+            first_param,
+            code: if returns || code.ty != function.result {
+                Expr::block(end, vec![code], function.result)
+            } else {
+                code
+            },
+        }
     }
 
     /// Keeps the counts of callers about right when a call of `callee` gives way to a copy of its code.

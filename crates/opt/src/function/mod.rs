@@ -77,17 +77,12 @@ pub fn finish_all(module: &mut Module, level: Level) {
     let slots = Slots::new(&module.types);
     let for_size = level == Level::Size;
     edit_bodies(module, |module, id, body| {
-        let (param_count, result) =
-            (module.functions[id].params.len(), module.functions[id].result);
+        let param_count = module.functions[id].params.len();
         edit_body(body, |body, expr| retype_all(expr, module, body, &mut |_, _| {}));
         if !for_size {
             peel::run(body);
         }
-        if reuse::run(body, param_count, module, &slots, for_size) {
-            tidy::run(body, result, module, for_size);
-            dead_stores::run(body, module);
-        }
-        tidy::run(body, result, module, for_size);
+        reuse::run(body, param_count, module, &slots, for_size);
         selects::run(body, module);
         sink::run(body, module, true);
         renumber(body, params(param_count));
@@ -176,15 +171,13 @@ impl Optimizer<'_> {
     }
 
     fn optimize(&mut self, id: FuncId, body: &mut Body) {
-        let param_count = self.module.functions[id].params.len();
         for _ in 0..MOST_TURNS {
-            let inlined = propagate::run(self, id, body);
-            let changed = self.simplify(id, body);
-            renumber(body, params(param_count));
-            if !changed && !inlined {
+            propagate::run(self, id, body);
+            if !self.simplify(id, body) {
                 break;
             }
         }
+        renumber(body, params(self.module.functions[id].params.len()));
     }
 
     /// Runs the passes that need no other function. Returns whether another turn may find more.
@@ -195,20 +188,26 @@ impl Optimizer<'_> {
         let tidy = |body: &mut Body| tidy::run(body, result, module, self.level == Level::Size);
         let contents = Contents::of(&body.expr, id);
 
-        dead_stores::run(body, module);
+        if contents.assignments {
+            dead_stores::run(body, module);
+        }
         let mut changed =
             self.phase != Phase::Early && contents.branches > 1 && switches::run(body);
         changed |= tidy(body);
         if contents.blank_objects && constructors::run(body, param_count, &module.types)
-            || contents.objects && scalars::run(body, param_count, &module.types)
+            || contents.objects
+                && contents.assignments
+                && scalars::run(body, param_count, &module.types)
         {
-            tidy(body);
             return true;
         }
         changed |= contents.tries && local_throws::run(body);
         changed |= contents.recursion && tail_calls::run(body, id, result);
-        changed |= sink::run(body, module, false);
-        changed | tidy(body)
+        let moved_branches = contents.assignments && sink::run(body, module, false);
+        if changed || moved_branches {
+            changed |= tidy(body);
+        }
+        changed
     }
 
     fn top_of(&self, caller: FuncId, body: &Expr) -> CallSite {
@@ -239,6 +238,7 @@ impl Optimizer<'_> {
 /// Which passes have anything to look at in a function.
 #[derive(Default)]
 struct Contents {
+    assignments: bool,
     objects: bool,
     blank_objects: bool,
     tries: bool,
@@ -250,6 +250,7 @@ impl Contents {
     fn of(expr: &Expr, function: FuncId) -> Contents {
         let mut contents = Contents::default();
         expr.walk(&mut |node| match node.op {
+            Op::Set(_) => contents.assignments = true,
             Op::New(_) => contents.objects = true,
             Op::NewDefault(_) => (contents.objects, contents.blank_objects) = (true, true),
             Op::Try(_) => contents.tries = true,

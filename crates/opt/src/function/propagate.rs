@@ -13,22 +13,19 @@ use crate::edit::{edit_body, for_each_tail};
 use crate::fold::{algebra, references};
 use crate::retype::{Exits, narrow, retype};
 
-/// Returns whether it inlined anything.
-pub fn run(optimizer: &mut Optimizer, function: FuncId, body: &mut Body) -> bool {
+pub fn run(optimizer: &mut Optimizer, function: FuncId, body: &mut Body) {
     let usage = usage(body, optimizer.module.functions[function].params.len());
-    let mut inlined = false;
+
     edit_body(body, |body, expr| {
         let site = optimizer.top_of(function, expr);
         let (facts, exits, arguments) = (Facts::default(), Exits::new(), Vec::new());
-        let mut walk =
-            Propagator { optimizer, body, usage, facts, exits, arguments, site, inlined: false };
+        let mut walk = Propagator { optimizer, body, usage, facts, exits, arguments, site };
         walk.facts.grow(walk.usage.len());
         walk.visit(expr);
-        inlined = walk.inlined;
+
         let returned = walk.exits.returned;
         optimizer.sharpen_result(function, returned, expr.ty);
     });
-    inlined
 }
 
 struct Propagator<'a, 'm> {
@@ -40,7 +37,6 @@ struct Propagator<'a, 'm> {
     /// What is known of the arguments of the calls that are being visited, as a stack.
     arguments: Vec<Value>,
     site: CallSite,
-    inlined: bool,
 }
 
 impl Propagator<'_, '_> {
@@ -88,8 +84,9 @@ impl Propagator<'_, '_> {
             Some(Source::Local(other, version)) if self.facts.version(other) == version => {
                 *expr = self.body.get(other)
             }
-            _ => {}
+            _ => return,
         }
+        self.usage[local].replaced += 1;
     }
 
     /// What is known of the value that `expr`, just visited, gives.
@@ -275,7 +272,6 @@ impl Propagator<'_, '_> {
             self.facts.forget_since(mark);
         } else {
             *expr = Expr::new(Op::Seq, vec![expr.args[0].take()], expr.ty);
-            self.inlined = true;
         }
         self.retype(expr);
     }
@@ -297,20 +293,28 @@ impl Propagator<'_, '_> {
 
     /// Puts an inlined body in place of its call, whose arguments have been visited already.
     fn enter(&mut self, call: &mut Expr, Inlined { first_param, mut code }: Inlined, base: usize) {
-        self.inlined = true;
         self.add_locals();
         count_uses(&code, &mut self.usage);
         let mut items = std::mem::take(&mut call.args);
-        for (index, item) in items.iter_mut().enumerate() {
+        for (index, item) in items.iter().enumerate() {
             let param = LocalId(first_param.0 + index as u32);
             self.usage[param].sets += 1;
             self.assign(param, item.ty, self.arguments[base + index]);
-            *item = Expr::set(param, item.take()).at(call.site);
         }
         self.arguments.truncate(base);
         self.site.depth += 1;
         self.visit(&mut code);
         self.site.depth -= 1;
+        // Most parameters have given way to their arguments by now, and need no assignment.
+        let mut params = (first_param.0..).map(LocalId);
+        items.retain_mut(|item| {
+            let param = params.next().unwrap_or(first_param);
+            let is_read = self.usage[param].replaced < self.usage[param].gets;
+            if is_read {
+                *item = Expr::set(param, item.take()).at(call.site);
+            }
+            is_read || !matches!(item.op, Op::Get(_) | Op::Const(_))
+        });
         items.push(code);
         *call = Expr::new(Op::Seq, items, call.ty);
     }

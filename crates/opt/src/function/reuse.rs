@@ -8,16 +8,9 @@ use zenac_ir::{Body, Constant, Expr, LocalId, Module, Op, Table, Type};
 
 use crate::analysis::slots::Slots;
 use crate::analysis::usage::{assigned, usage};
-use crate::edit::edit_body;
+use crate::edit::{discard, edit_body, replace_keeping_args};
 
-/// Returns whether it changed anything.
-pub fn run(
-    body: &mut Body,
-    param_count: usize,
-    module: &Module,
-    slots: &Slots,
-    for_size: bool,
-) -> bool {
+pub fn run(body: &mut Body, param_count: usize, module: &Module, slots: &Slots, for_size: bool) {
     let mut numbering = Numbering {
         module,
         slots,
@@ -36,19 +29,19 @@ pub fn run(
     numbering.visit(&body.expr);
     let Numbering { repeats, stored, .. } = numbering;
     if repeats.is_empty() {
-        return false;
+        return;
     }
     // A value that goes into a local with no other assignment needs no second one.
     let usage = usage(body, param_count);
     let holder = |first| stored.get(first).copied().filter(|&local| usage[local].sets == 1);
     let kept = repeats.values().map(|first| (*first, holder(first))).collect();
-    edit_body(body, |body, expr| share(expr, body, &repeats, kept));
-    true
+    edit_body(body, |body, expr| share(expr, body, module, &repeats, kept));
 }
 
 fn share(
     expr: &mut Expr,
     body: &mut Body,
+    module: &Module,
     repeats: &FxHashMap<u32, u32>,
     mut kept: FxHashMap<u32, Option<LocalId>>,
 ) {
@@ -57,13 +50,14 @@ fn share(
         position += 1;
         if let Some(local) = repeats.get(&position).and_then(|first| kept[first]) {
             // The arguments are free of effects, except that one may be the first of a value that is needed later.
-            crate::edit::replace_keeping_args(node, body.get(local));
+            node.args.iter_mut().for_each(|arg| discard(arg, module));
+            replace_keeping_args(node, body.get(local));
         }
         if let Some(slot) = kept.get_mut(&position)
             && slot.is_none_or(|local| body.locals[local] != node.ty)
         {
             let local = *slot.insert(body.new_local(node.ty));
-            *node = Expr::seq(vec![Expr::set(local, node.take()), body.get(local)]);
+            *node = Expr::new(Op::Tee(local), vec![node.take()], body.locals[local]);
         }
     });
 }

@@ -17,6 +17,9 @@ pub fn run(body: &mut Body, module: &Module, tees: bool) -> bool {
         if is_list(node) {
             sinker.list(&mut node.args);
         }
+        if let (Op::Seq, [only]) = (&node.op, node.args.as_mut_slice()) {
+            *node = only.take();
+        }
     });
     sinker.moved_branches
 }

@@ -114,8 +114,7 @@ fn build(items: Vec<Expr>, ty: Type, body: &mut Body) -> Expr {
             arm = Expr::new(Op::Seq, std::mem::take(&mut rest).collect(), ty);
         }
         if !otherwise.is_nop() {
-            rest =
-                if otherwise.op == Op::Seq { otherwise.args } else { vec![otherwise] }.into_iter();
+            rest = if otherwise.is_seq() { otherwise.args } else { vec![otherwise] }.into_iter();
         }
         tests.push(test);
         arms.push(arm);

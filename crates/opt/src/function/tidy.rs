@@ -49,7 +49,10 @@ impl Tidy<'_> {
             (_, Some(first)) if expr.ty == Type::Void => first..expr.args.len(),
             _ => 0..0,
         };
-        expr.args[unused].iter_mut().for_each(|statement| discard(statement, self.module));
+        for statement in expr.args[unused].iter_mut().filter(|statement| statement.ty != Type::Void)
+        {
+            discard(statement, self.module);
+        }
         expr.args.iter_mut().for_each(|arg| self.visit(arg));
         self.node(expr);
     }
@@ -73,7 +76,7 @@ impl Tidy<'_> {
             &Op::Loop(label) => self.repeat(expr, label),
             Op::Try(_) => {}
             _ if expr.args[0].ty == Type::Never => *expr = expr.args[0].take(),
-            _ if expr.args[0].op == Op::Seq => self.hoist_statements(expr),
+            _ if expr.args[0].is_seq() => self.hoist_statements(expr),
             Op::If => self.branch(expr),
             &Op::Set(local) if expr.args[0].op == Op::Get(local) => *expr = Expr::nop(),
             &Op::Numeric(op @ (Numeric::I32Eq | Numeric::I32Ne)) => self.compare_in_tails(expr, op),
@@ -116,7 +119,6 @@ impl Tidy<'_> {
         };
         if let Some(taken) = only_arm {
             discard(condition, self.module);
-            self.changed = true;
             *expr = Expr::new(Op::Seq, vec![condition.take(), expr.args[taken].take()], ty);
             sequence(expr);
         } else if !self.thread_condition(expr) {
@@ -200,9 +202,10 @@ fn settle(expr: &mut Expr) {
 
 /// Splices nested sequences, and cuts the list after the first item that does not finish.
 pub fn flatten(items: &mut Vec<Expr>) {
-    if items.iter().any(|item| item.op == Op::Seq) {
+    items.retain(|item| !item.is_nop());
+    if items.iter().any(Expr::is_seq) {
         let capacity =
-            items.iter().map(|item| if item.op == Op::Seq { item.args.len() } else { 1 }).sum();
+            items.iter().map(|item| if item.is_seq() { item.args.len() } else { 1 }).sum();
         for item in std::mem::replace(items, Vec::with_capacity(capacity)) {
             append(items, item);
         }

@@ -5,7 +5,7 @@ use zenac_ir::{Expr, FuncId, GlobalId, Module, Op, Table};
 use crate::analysis::effects::Effects;
 use crate::edit::{all_code, all_code_mut};
 
-/// Leaves the globals out of order: pruning must follow.
+/// An initialiser may now read a global with a higher id. The next pruning puts them back in order.
 pub fn run(module: &mut Module) {
     let exported = super::exported_globals(module);
     let mut is_read = exported.clone();
@@ -40,7 +40,7 @@ pub fn run(module: &mut Module) {
 fn fold_initializers(module: &mut Module, start: FuncId, writes: &mut Table<GlobalId, u32>) {
     let mut code = module.functions[start].body.expr.take();
     let statements =
-        if code.op == Op::Seq { code.args.as_mut_slice() } else { std::slice::from_mut(&mut code) };
+        if code.is_seq() { code.args.as_mut_slice() } else { std::slice::from_mut(&mut code) };
     let mut earlier = Reach {
         functions: module.functions.with_each(false),
         globals: module.globals.with_each(false),

@@ -12,8 +12,8 @@ use crate::edit::all_code_mut;
 /// Merging callees makes their callers equal, so it is repeated, at most this often.
 const MOST_ROUNDS: usize = 4;
 
-/// Redirects the calls of duplicates, which pruning then removes.
-pub fn run(module: &mut Module, level: Level) {
+/// Redirects the calls of duplicates, which pruning then removes. Returns whether there were any.
+pub fn run(module: &mut Module, level: Level) -> bool {
     let mut survivors: Table<FuncId, FuncId> = module.functions.ids().collect();
     for _ in 0..MOST_ROUNDS {
         if !find_duplicates(module, level, &mut survivors) {
@@ -27,6 +27,7 @@ pub fn run(module: &mut Module, level: Level) {
             });
         }
     }
+    survivors.iter().any(|(id, &survivor)| id != survivor)
 }
 
 fn find_duplicates(module: &Module, level: Level, survivors: &mut Table<FuncId, FuncId>) -> bool {
