@@ -36,6 +36,8 @@ pub struct Program<'a> {
     pub(crate) global_state: Table<GlobalId, GlobalState<'a>>,
     pub(crate) defaults: FxHashMap<ParamId, ParamDefault<'a>>,
     pub(crate) known: FxHashMap<Known, ClassId>,
+    /// The other names of all `var(name)` fields.
+    pub(crate) setter_keys: FxHashSet<MemberKey>,
     pub(crate) string: Type,
     pub(crate) this_name: Name,
     pub(crate) prelude: Option<ModuleId>,
@@ -45,6 +47,8 @@ pub struct Program<'a> {
     pub(crate) supertype_cache: FxHashMap<Type, TypeList>,
     pub(crate) relations: crate::types::Relations,
     pub(crate) deferred: Vec<Deferred>,
+    /// How many unknown names have been reported.
+    pub(crate) suggestions: std::cell::Cell<usize>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -72,6 +76,8 @@ pub(crate) struct ClassState<'a> {
     /// Its own members by key, with the other names of `var(#n)` fields.
     pub own: FxHashMap<MemberKey, Vec<MemberId>>,
     pub tables: Lazy<Rc<MemberTables>>,
+    /// More than one is an error.
+    pub declared_constructors: Vec<&'a ast::Constructor>,
     pub constructors: Option<Rc<[Rc<Constructor>]>>,
     /// The names that its code assigns: in the constructor body proper, and elsewhere.
     pub assigned: Option<Rc<(FxHashSet<Name>, FxHashSet<Name>)>>,
@@ -169,6 +175,7 @@ impl<'a> Program<'a> {
             global_state: Table::default(),
             defaults: FxHashMap::default(),
             known: FxHashMap::default(),
+            setter_keys: FxHashSet::default(),
             string: Type::ERROR,
             this_name: Name::new("this"),
             prelude: module("zena:prelude"),
@@ -177,6 +184,7 @@ impl<'a> Program<'a> {
             supertype_cache: FxHashMap::default(),
             relations: Default::default(),
             deferred: Vec::new(),
+            suggestions: Default::default(),
             diagnostics: Vec::new(),
         }
     }
@@ -234,10 +242,6 @@ impl<'a> Program<'a> {
 
     pub(crate) fn report(&mut self, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic);
-    }
-
-    pub(crate) fn error_count(&self) -> usize {
-        self.diagnostics.len()
     }
 
     pub(crate) fn error(&mut self, code: &'static str, span: Span, message: impl Into<String>) {

@@ -62,8 +62,8 @@ impl Program<'_> {
     /// The field whose slot `field` uses, as seen from one link of `host`.
     pub fn storage(&mut self, host: Type, link: u32, field: MemberId) -> Implementation {
         let tables = self.types.class_id(host).map(|class| self.tables(class)).unwrap_or_default();
-        match tables.fields.iter().rfind(|(own, _)| own.member == field && own.link <= link) {
-            Some(&(_, storage)) => self.substitute_place(storage, &self.arguments_of(host)),
+        match tables.storage(field, link) {
+            Some(storage) => self.substitute_place(storage, &self.arguments_of(host)),
             None => match self.superclass(host) {
                 Some(parent) => self.storage(parent, u32::MAX, field),
                 None => Implementation { member: field, owner: host, host, link },

@@ -318,7 +318,7 @@ impl<'a> Checker<'_, 'a> {
             .flatten();
         let is_later = |&member: &MemberId| {
             let is_new =
-                tables.fields.iter().any(|(own, storage)| own.member == member && own == storage);
+                tables.storage(member, u32::MAX).is_some_and(|storage| storage.member == member);
             let is_memberwise = is_implicit
                 && matches!(
                     self.members[member].kind,

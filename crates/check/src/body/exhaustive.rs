@@ -9,10 +9,11 @@ use zenac_syntax::Name;
 
 use crate::Program;
 use crate::ids::Type;
+use crate::model::ClassKind;
 use crate::types::{Literal, TypeKind};
 
 /// How much work one question may take.
-const BUDGET: usize = 3_000_000;
+const BUDGET: usize = 10_000_000;
 
 /// A pattern, as far as coverage is concerned.
 #[derive(Clone)]
@@ -92,29 +93,51 @@ pub(super) struct Coverage {
     rows: Vec<Pat>,
     /// The arms that are one literal each, so that a wide `match` is checked in linear time.
     literals: FxHashSet<Literal>,
+    /// Likewise, the arms that match every instance of a class.
+    classes: FxHashSet<Type>,
     /// What is left for finding useless arms, which is only a courtesy.
     budget: usize,
 }
 
 impl Coverage {
     pub fn new(ty: Type) -> Coverage {
-        Coverage { ty, rows: Vec::new(), literals: FxHashSet::default(), budget: BUDGET }
+        Coverage {
+            ty,
+            rows: Vec::new(),
+            literals: FxHashSet::default(),
+            classes: FxHashSet::default(),
+            budget: BUDGET / 5,
+        }
     }
 
-    pub fn add(&mut self, pat: Pat) {
+    pub fn add(&mut self, program: &Program, pat: Pat) {
         match pat {
             Pat::Literal(value) => _ = self.literals.insert(value),
-            Pat::Or(parts) => parts.into_iter().for_each(|part| self.add(part)),
+            Pat::Or(parts) => parts.into_iter().for_each(|part| self.add(program, part)),
+            Pat::Shape(ty, fields)
+                if program.class_kind(ty) == Some(ClassKind::Class)
+                    && fields.iter().all(|field| matches!(field.pat, Pat::Any)) =>
+            {
+                self.classes.insert(ty);
+            }
             other => self.rows.push(other),
         }
     }
 
     pub fn is_useful(&mut self, program: &mut Program, pat: &Pat) -> bool {
-        if pat.any(&|pat| matches!(pat, Pat::Opaque | Pat::And(_))) {
+        if self.budget == 0 || pat.any(&|pat| matches!(pat, Pat::Opaque | Pat::And(_))) {
             return true;
         }
         let mut search = Search { program, budget: self.budget };
-        let cases = search.cases(self.ty, pat);
+        let cases = match pat {
+            Pat::Shape(ty, _)
+                if search.program.class_kind(*ty) == Some(ClassKind::Class)
+                    && search.program.is_assignable(*ty, self.ty) =>
+            {
+                search.cases(*ty, ANY)
+            }
+            _ => search.cases(self.ty, pat),
+        };
         let is_useful =
             cases.into_iter().any(|case| self.uncovered(&mut search, case, pat).is_some());
         self.budget = search.budget;
@@ -136,7 +159,19 @@ impl Coverage {
     }
 
     fn uncovered(&self, search: &mut Search, case: Case, pat: &Pat) -> Option<String> {
-        if matches!(case, Case::Value(value, _) if self.literals.contains(&value)) {
+        let is_covered = match case {
+            Case::Value(value, _) if self.literals.contains(&value) => true,
+            Case::Value(_, ty) | Case::Rest(ty) if !self.classes.is_empty() => {
+                let viewed = if search.program.is_extension(ty) {
+                    search.program.underlying(ty)
+                } else {
+                    search.program.base(ty)
+                };
+                search.program.supertypes(viewed).iter().any(|ty| self.classes.contains(ty))
+            }
+            _ => false,
+        };
+        if is_covered || search.specialise(pat, case).is_empty() {
             return None;
         }
         let rows: Vec<Row> = self.rows.iter().map(|row| vec![row]).collect();
@@ -157,15 +192,30 @@ impl Search<'_, '_> {
             return None;
         }
         let Some(&head) = query.first() else { return Some(Vec::new()) };
+        self.budget = self.budget.saturating_sub(rows.len() * query.len());
         if matches!(head, Pat::Any) && rows.iter().all(|row| matches!(row[0], Pat::Any)) {
             let rest: Vec<Row> = rows.iter().map(|row| row[1..].to_vec()).collect();
             let mut found = self.witness(&rest, &query[1..], &types[1..])?;
             found.push("_".into());
             return Some(found);
         }
-        self.cases(types[0], head)
-            .into_iter()
-            .find_map(|case| self.within(case, rows, query, types))
+        let cases = self.cases(types[0], head);
+        // A case that no row mentions is the least covered, so it alone decides.
+        if matches!(head, Pat::Any)
+            && let Some(case) = self.unmentioned(&cases, rows)
+        {
+            return self.within(case, rows, query, types);
+        }
+        cases.into_iter().find_map(|case| self.within(case, rows, query, types))
+    }
+
+    fn unmentioned(&mut self, cases: &[Case], rows: &[Row]) -> Option<Case> {
+        let heads: Vec<&Pat> =
+            rows.iter().map(|row| row[0]).filter(|head| !matches!(head, Pat::Any)).collect();
+        cases
+            .iter()
+            .copied()
+            .rfind(|&case| heads.iter().all(|head| self.specialise(head, case).is_empty()))
     }
 
     /// A witness whose first column is the given case.
@@ -180,7 +230,7 @@ impl Search<'_, '_> {
         if queries.is_empty() {
             return None;
         }
-        self.budget = self.budget.saturating_sub(rows.len() + 1);
+        self.budget = self.budget.saturating_sub((rows.len() + 1) * (query.len() + 4));
         let covering: Vec<_> = rows
             .iter()
             .flat_map(|row| {

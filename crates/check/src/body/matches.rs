@@ -130,7 +130,7 @@ impl<'a> Checker<'_, 'a> {
                 catch_all = catch_all
                     .or(matches!(pat, Pat::Any).then_some(arm.pattern.span))
                     .filter(|_| ty != Type::NEVER);
-                coverage.add(pat.clone());
+                coverage.add(self.program, pat.clone());
             }
         }
         match coverage.missing(self.program, narrowed) {

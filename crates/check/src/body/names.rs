@@ -336,7 +336,11 @@ impl Checker<'_, '_> {
     fn later_declaration(&self, name: Ident) -> Option<Span> {
         let later = self.scopes.open.iter().rev().flat_map(|scope| {
             let current = scope.statements.partition_point(|stmt| stmt.span.end < name.span.end);
-            scope.statements[current..].iter().take(200)
+            scope.statements[current..].iter().take(if self.diagnostics.len() < 100 {
+                200
+            } else {
+                0
+            })
         });
         let mut declared = later.flat_map(|stmt| match &stmt.kind {
             ast::StmtKind::Variable(variable) => bound_names(&variable.pattern),

@@ -66,20 +66,9 @@ impl<'a> Program<'a> {
         list
     }
 
-    pub(crate) fn declared_constructors(
-        &self,
-        class: ClassId,
-    ) -> impl Iterator<Item = &'a ast::Constructor> + use<'a> {
-        let members = self.class_state[class].syntax.into_iter().flat_map(|syntax| &syntax.members);
-        members.filter_map(|member| match &member.kind {
-            ast::MemberKind::Constructor(constructor) => Some(&**constructor),
-            _ => None,
-        })
-    }
-
     pub(crate) fn declared_constructor(&self, class: ClassId) -> Option<&'a ast::Constructor> {
         let has_one = matches!(self.classes[class].kind, ClassKind::Class | ClassKind::Extension);
-        self.declared_constructors(class).next().filter(|_| has_one)
+        self.class_state[class].declared_constructors.first().copied().filter(|_| has_one)
     }
 
     /// The constructor that takes this many arguments, or else the one to complain about.

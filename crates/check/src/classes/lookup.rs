@@ -100,11 +100,15 @@ impl Program<'_> {
 
     /// The entries under a key, which may be the name through which a `var(:key)` field is set.
     fn entries_in<'t>(&self, table: &'t MemberTable, key: MemberKey) -> &'t [Entry] {
+        let may_be_setter = self.setter_keys.contains(&key);
         let is_setter = |entries: &&Vec<Entry>| {
             let setter = entries.first().and_then(|entry| entry.setter);
             setter.is_some_and(|setter| self.setter_key(setter.member) == Some(key))
         };
-        table.get(&key).or_else(|| table.values().find(is_setter)).map_or(&[], Vec::as_slice)
+        table
+            .get(&key)
+            .or_else(|| table.values().take_while(|_| may_be_setter).find(is_setter))
+            .map_or(&[], Vec::as_slice)
     }
 
     /// The other name of a `var(name)` field.

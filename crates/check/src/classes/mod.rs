@@ -10,7 +10,7 @@ mod validate;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use zenac_diagnostics::{Diagnostic, Span};
 
 use crate::Program;
@@ -51,6 +51,8 @@ pub(crate) struct MemberTables {
     pub before: Vec<MemberTable>,
     /// Each field of the class and of its mixins, and the field whose storage it uses.
     pub fields: Vec<(Implementation, Implementation)>,
+    /// Where each field is in `fields`: more than once if its mixin is applied again.
+    positions: FxHashMap<MemberId, Vec<usize>>,
     /// Comparisons of property types. They wait, since inferring a field's type needs the table.
     pub checks: Vec<PropertyCheck>,
     pub has_errors: bool,
@@ -62,6 +64,14 @@ pub(crate) struct PropertyCheck {
     pub old: Entry,
     /// Whether `old` is a demand of an interface, rather than inherited.
     pub is_demand: bool,
+}
+
+impl MemberTables {
+    /// The field whose storage `field` uses, as seen from a link.
+    pub fn storage(&self, field: MemberId, link: u32) -> Option<Implementation> {
+        let mut found = self.positions.get(&field)?.iter().map(|&position| self.fields[position]);
+        found.rfind(|(own, _)| own.link <= link).map(|(_, storage)| storage)
+    }
 }
 
 impl Entry {
@@ -194,6 +204,9 @@ impl Builder<'_, '_> {
         self.add_link(self.class, own_type);
         if kind != ClassKind::Interface {
             self.implement_interfaces();
+        }
+        for (position, (field, _)) in self.tables.fields.iter().enumerate() {
+            self.tables.positions.entry(field.member).or_default().push(position);
         }
         self.tables
     }

@@ -93,7 +93,9 @@ impl Program<'_> {
 
     fn validate_constructors(&mut self, id: ClassId) {
         let (kind, is_case) = (self.classes[id].kind, self.classes[id].is_case);
-        for (i, constructor) in self.declared_constructors(id).enumerate() {
+        for (i, constructor) in
+            self.class_state[id].declared_constructors.clone().into_iter().enumerate()
+        {
             let (code, message) = match kind {
                 ClassKind::Mixin => {
                     ("mixin-constructor", "a mixin has no constructor: arguments pass through it")

@@ -243,6 +243,7 @@ impl<'a> Program<'a> {
             symbols: Vec::new(),
             own: Default::default(),
             tables: Lazy::Unknown,
+            declared_constructors: Vec::new(),
             constructors: None,
             assigned: None,
         })

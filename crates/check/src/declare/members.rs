@@ -76,6 +76,9 @@ impl<'a> Program<'a> {
             ast::MemberKind::Field(field) => &field.name,
             ast::MemberKind::Accessor(accessor) => &accessor.name,
             ast::MemberKind::Method(method) => &method.name,
+            ast::MemberKind::Constructor(constructor) => {
+                return self.class_state[class].declared_constructors.push(constructor);
+            }
             _ => return,
         };
         let Some(key) = self.member_key(class, name) else { return };
@@ -199,6 +202,7 @@ impl<'a> Program<'a> {
             && other != key
         {
             own.entry(other).or_default().push(id);
+            self.setter_keys.insert(other);
         }
         if span != self.classes[class].span {
             self.record(span, Target::Member(id), None);

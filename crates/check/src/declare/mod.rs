@@ -71,6 +71,8 @@ pub(crate) struct ModuleScope<'a> {
     pub sealed: Vec<(ClassId, &'a ast::Class, bool)>,
 }
 
+const MAX_SUGGESTIONS: usize = 100;
+
 const KNOWN: [(Known, &str, &str); 14] = [
     (Known::String, "zena:string", "String"),
     (Known::Error, "zena:error", "Error"),
@@ -244,12 +246,13 @@ impl Program<'_> {
         name: Ident,
         nearby: Vec<Name>,
     ) -> Diagnostic {
+        // Each suggestion compares the name with all others, which nobody waits for after so many.
+        self.suggestions.set(self.suggestions.get() + 1);
+        if self.suggestions.get() > MAX_SUGGESTIONS {
+            return error;
+        }
         let Some(home) = self.home_of(module, name.name) else {
-            // Comparing with every name of a huge module, for each of many errors, takes too long.
-            let scope = &self.scopes[module];
-            let few = (scope.values.len() + scope.types.len()) * self.error_count() < 1_000_000;
-            let names = if few { self.names_in_scope(module) } else { Vec::new() };
-            return suggest(error, name, nearby.into_iter().chain(names));
+            return suggest(error, name, nearby.into_iter().chain(self.names_in_scope(module)));
         };
         let import = format!("import {{{name}}} from '{home}';");
         let source = &self.input.modules[module.index()];
