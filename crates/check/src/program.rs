@@ -46,6 +46,8 @@ pub struct Program<'a> {
     pub(crate) open_params: Vec<ParamId>,
     pub(crate) supertype_cache: FxHashMap<Type, TypeList>,
     pub(crate) relations: crate::types::Relations,
+    /// The written unions that each type parameter is a member of.
+    pub(crate) generic_unions: FxHashMap<ParamId, Vec<(Type, Span)>>,
     pub(crate) deferred: Vec<Deferred>,
     /// How many unknown names have been reported.
     pub(crate) suggestions: std::cell::Cell<usize>,
@@ -183,6 +185,7 @@ impl<'a> Program<'a> {
             open_params: Vec::new(),
             supertype_cache: FxHashMap::default(),
             relations: Default::default(),
+            generic_unions: FxHashMap::default(),
             deferred: Vec::new(),
             suggestions: Default::default(),
             diagnostics: Vec::new(),

@@ -317,10 +317,18 @@ impl<'a> Checker<'_, 'a> {
         let with = Substitution(
             callable.vars.iter().map(|var| var.open).zip(type_args.iter().copied()).collect(),
         );
-        callable.vars.iter().zip(type_args).find_map(|(var, &arg)| {
-            let bound = self.substitute(var.bound?, &with);
-            self.unmet_bound(var.declared, arg, bound, span)
-        })
+        callable
+            .vars
+            .iter()
+            .zip(type_args)
+            .find_map(|(var, &arg)| {
+                let bound = self.substitute(var.bound?, &with);
+                self.unmet_bound(var.declared, arg, bound, span)
+            })
+            .or_else(|| {
+                let declared: Vec<_> = callable.vars.iter().map(|var| var.declared).collect();
+                self.illegal_arguments(&Substitution::of(&declared, type_args), span)
+            })
     }
 
     /// Matches a type against one that mentions the variables, to find candidates for them.

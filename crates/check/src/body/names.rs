@@ -48,7 +48,12 @@ impl Checker<'_, '_> {
         if let Some(def) = self.module_value(module, name.name) {
             return self.definition(def, name);
         }
-        if let Some(def) = self.predeclared(module, name.name).value {
+        let own_type = self.own_binding(module, name.name).ty;
+        // A program's own interface is not a value, but `Box.get` means its member all the same.
+        let is_hidden = |def: &ValueDef| {
+            matches!((def, own_type), (ValueDef::Class(_), Some(TypeDef::Class(_))))
+        };
+        if let Some(def) = self.predeclared(module, name.name).value.filter(|def| !is_hidden(def)) {
             self.warn_of_hidden_member(name);
             return self.definition(def, name);
         }

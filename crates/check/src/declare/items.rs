@@ -30,7 +30,9 @@ impl<'a> Program<'a> {
             }
         }
         for (class, syntax, exported) in std::mem::take(&mut self.scopes[module].sealed) {
-            self.declare_variants(class, syntax, exported);
+            let is_it = |(source, _): &(Exported, Span)| matches!(source, Exported::Listed(name) if name.name == syntax.name.name);
+            let is_exported = exported || self.scopes[module].exports.values().flatten().any(is_it);
+            self.declare_variants(class, syntax, is_exported);
         }
     }
 

@@ -1,10 +1,10 @@
 //! Type aliases and distinct types, recursive ones included (types.md 9).
 
 use rustc_hash::FxHashMap;
-use zenac_diagnostics::{Diagnostic, Span};
+use zenac_diagnostics::Diagnostic;
 use zenac_syntax::ast;
 
-use super::{Deferred, TypeScope};
+use super::TypeScope;
 use crate::Program;
 use crate::ids::{AliasId, ParamId, Type};
 use crate::program::Lazy;
@@ -70,21 +70,11 @@ impl<'a> Program<'a> {
         self.aliases[alias].params.iter().map(|&param| self.types.param(param)).collect()
     }
 
-    pub(super) fn apply_alias(
-        &mut self,
-        alias: AliasId,
-        args: &[Type],
-        span: Span,
-        scope: &TypeScope,
-    ) -> Type {
-        if self.aliases[alias].syntax.distinct {
-            return self.types.intern(TypeKind::Distinct(alias, args.into()));
+    pub(super) fn apply_alias(&mut self, alias: AliasId, args: &[Type]) -> Type {
+        match self.aliases[alias].syntax.distinct {
+            true => self.types.intern(TypeKind::Distinct(alias, args.into())),
+            false => self.expand_alias(alias, args),
         }
-        let ty = self.expand_alias(alias, args);
-        if !args.is_empty() {
-            self.defer(scope, Deferred::Substituted { alias, ty, span });
-        }
-        ty
     }
 
     /// What an alias stands for, or a distinct type wraps, given these type arguments.

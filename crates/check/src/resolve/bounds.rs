@@ -8,7 +8,7 @@ use zenac_syntax::ast;
 use super::{Position, ThisScope, TypeScope};
 use crate::Program;
 use crate::declare::{TypeDef, duplicate, this_refused};
-use crate::ids::{AliasId, ParamId, Type};
+use crate::ids::{ParamId, Type};
 use crate::index::Target;
 use crate::model::TypeParam;
 use crate::program::{Lazy, ParamDefault, count};
@@ -17,12 +17,6 @@ use crate::types::Substitution;
 /// A check of a written type that needs declarations which may not be resolved yet.
 pub(crate) enum Deferred {
     Union(Type, Span),
-    /// The union that a generic alias became.
-    Substituted {
-        alias: AliasId,
-        ty: Type,
-        span: Span,
-    },
     Bounds {
         params: Vec<ParamId>,
         args: Vec<Type>,
@@ -176,11 +170,6 @@ impl<'a> Program<'a> {
         while let Some(check) = self.deferred.pop() {
             let error = match check {
                 Deferred::Union(ty, span) => self.illegal_union(ty).map(|illegal| illegal.at(span)),
-                Deferred::Substituted { alias, ty, span } => {
-                    let body = self.alias_body(alias);
-                    let is_reported = self.illegal_union(body).is_some();
-                    self.illegal_union(ty).filter(|_| !is_reported).map(|illegal| illegal.at(span))
-                }
                 Deferred::Optional { ty, span, code } => self.illegal_optional(ty, span, code),
                 Deferred::Bounds { params, args, span, this } => {
                     let args: Vec<Type> = args
@@ -188,10 +177,14 @@ impl<'a> Program<'a> {
                         .map(|&arg| self.place_in(this, arg, Position::Invariant))
                         .collect();
                     let substitution = Substitution::of(&params, &args);
-                    params.iter().zip(&args).find_map(|(&param, &arg)| {
-                        let bound = self.substitute(self.params[param].bound?, &substitution);
-                        self.unmet_bound(param, arg, bound, span)
-                    })
+                    params
+                        .iter()
+                        .zip(&args)
+                        .find_map(|(&param, &arg)| {
+                            let bound = self.substitute(self.params[param].bound?, &substitution);
+                            self.unmet_bound(param, arg, bound, span)
+                        })
+                        .or_else(|| self.illegal_arguments(&substitution, span))
                 }
             };
             error.into_iter().for_each(|error| self.report(error));
@@ -207,6 +200,32 @@ impl<'a> Program<'a> {
             Diagnostic::error(code, span, message)
                 .with_note(format!("give it a default value, or use `Box<{shown}>`")),
         )
+    }
+
+    pub(super) fn note_generic_union(&mut self, union: Type, span: Span) {
+        for param in
+            self.types.members(union).into_iter().filter_map(|member| self.types.as_param(member))
+        {
+            let unions = self.generic_unions.entry(param).or_default();
+            if unions.iter().all(|(other, _)| *other != union) {
+                unions.push((union, span));
+            }
+        }
+    }
+
+    /// The error for type arguments that make a union such as `A | B` illegal.
+    pub(crate) fn illegal_arguments(
+        &mut self,
+        with: &Substitution,
+        span: Span,
+    ) -> Option<Diagnostic> {
+        let unions = with.0.iter().filter_map(|(param, _)| self.generic_unions.get(param));
+        unions.flatten().copied().collect::<Vec<_>>().into_iter().find_map(|(union, written)| {
+            let actual = self.substitute(union, with);
+            let illegal =
+                self.illegal_union(actual).filter(|_| self.illegal_union(union).is_none())?;
+            Some(illegal.at(span).with_label(written, "the type arguments go into this union"))
+        })
     }
 
     /// The error for a type argument that does not satisfy its (substituted) bound.

@@ -74,6 +74,7 @@ impl Program<'_> {
                     members.iter().map(|m| self.resolve_type(m, scope)).collect();
                 let ty = self.types.union(&members);
                 self.defer(scope, Deferred::Union(ty, syntax.span));
+                self.note_generic_union(ty, syntax.span);
                 ty
             }
             ast::TypeKind::Function { params, result } => {
@@ -257,7 +258,7 @@ impl Program<'_> {
             TypeDef::Enum(id) => self.types.intern(TypeKind::Enum(id)),
             TypeDef::Param(param) => self.types.param(param),
             TypeDef::Builtin(ty) => ty,
-            TypeDef::Alias(alias) => self.apply_alias(alias, &args, span, scope),
+            TypeDef::Alias(alias) => self.apply_alias(alias, &args),
             TypeDef::Module(_) | TypeDef::Array => {
                 self.error("not-a-type", span, format!("`{name}` is a module, not a type"));
                 Type::ERROR
