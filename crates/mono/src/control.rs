@@ -136,6 +136,8 @@ impl Lowering<'_, '_> {
     pub fn lower_try(&mut self, parts: &tree::Try, ty: Type) -> Expr {
         self.boundary.uses_exceptions = true;
         let Some(cleanup) = &parts.finally else { return self.lower_try_catch(parts, ty) };
+        // If it is the clause that does not finish, the rest may, and its value is dropped.
+        let ty = if ty == Type::NEVER { Type::VOID } else { ty };
 
         let (entry, reason) =
             (self.frame.body.new_label(), self.frame.body.new_local(ir::Type::I32));
