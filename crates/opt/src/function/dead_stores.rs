@@ -5,6 +5,9 @@ use zenac_ir::{Body, Expr, LocalId, Module, Op};
 use crate::analysis::usage::assigned;
 use crate::edit::discard;
 
+/// Each loop is walked once more than the one around it, so stores that are nested deeper than this are left alone.
+const DEEPEST_LOOP: u32 = 16;
+
 pub fn run(body: &mut Body, module: &Module) {
     let nothing = Live(vec![0; body.locals.len().div_ceil(64)]);
     let at_label = vec![Live::default(); body.label_count as usize];
@@ -14,6 +17,7 @@ pub fn run(body: &mut Body, module: &Module) {
         at_label,
         in_handlers: nothing,
         only_looks: false,
+        loop_depth: 0,
     };
     walk.visit(&mut body.expr);
 }
@@ -49,6 +53,7 @@ struct Liveness<'a> {
     in_handlers: Live,
     /// Set during the first look at a loop, which finds what is live at its top.
     only_looks: bool,
+    loop_depth: u32,
 }
 
 impl Liveness<'_> {
@@ -99,9 +104,11 @@ impl Liveness<'_> {
         self.at_label[label] = self.live.clone();
         self.args(expr);
         self.only_looks = only_looked;
-        if !only_looked {
+        if !only_looked && self.loop_depth < DEEPEST_LOOP {
             self.at_label[label] = self.live.clone();
+            self.loop_depth += 1;
             self.args(expr);
+            self.loop_depth -= 1;
         }
         self.at_label[label] = Live::default();
     }

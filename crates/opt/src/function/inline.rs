@@ -24,7 +24,9 @@ const CONSTRUCTOR: u32 = 300;
 const ONLY_CALL: u32 = 1200;
 
 /// How many nodes inlining may add to one function in one round.
-pub const GROWTH: u32 = 3000;
+const GROWTH: u32 = 3000;
+/// Each layer of inlining copies the layers below it again, so a long chain of calls is cut into pieces.
+const MOST_LAYERS: u32 = 10;
 /// How deep inlined bodies may nest in one walk.
 const DEEPEST: u32 = 12;
 
@@ -87,7 +89,8 @@ impl Optimizer<'_> {
         if summary.is_recursive || self.phase == Phase::Early && self.is_dispatcher(callee) {
             return false;
         }
-        let has_room = self.status[site.caller].growth + summary.size <= GROWTH;
+        let has_room = self.status[site.caller].growth + summary.size <= GROWTH
+            && self.status[callee].layers < MOST_LAYERS;
         summary.size <= size_of_call
             || self.status[callee].callers == 1
                 && self.takes_only_call(summary, args, site, has_room)
@@ -154,6 +157,7 @@ impl Optimizer<'_> {
         caller: FuncId,
     ) -> Inlined {
         self.status[caller].growth += size(&code);
+        self.status[caller].layers = self.status[caller].layers.max(self.status[callee].layers + 1);
         self.move_call(callee, &code);
 
         let function = &self.module.functions[callee];

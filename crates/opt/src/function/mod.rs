@@ -24,7 +24,9 @@ mod threading;
 mod tidy;
 
 use rustc_hash::FxHashMap;
-use zenac_ir::{Body, Exported, Expr, FuncId, FunctionKind, LocalId, Module, Op, Table, Type};
+use zenac_ir::{
+    Body, Exported, Expr, FuncId, FunctionKind, LocalId, Module, Op, Table, Type, TypeId,
+};
 
 use self::inline::CallSite;
 use self::summary::Summary;
@@ -65,8 +67,17 @@ pub fn optimize_all(module: &mut Module, census: &Census, level: Level, phase: P
     }
     let (classes, specialized) = (Classes::new(&module.types), FxHashMap::default());
     let copy_budget = 2000 + census.size / 8;
-    let mut optimizer =
-        Optimizer { module, level, phase, classes, status, specialized, copy_budget, waiting: 0 };
+    let mut optimizer = Optimizer {
+        module,
+        level,
+        phase,
+        classes,
+        status,
+        specialized,
+        arms: FxHashMap::default(),
+        copy_budget,
+        waiting: 0,
+    };
     for id in optimizer.module.functions.ids() {
         optimizer.prepare(id);
     }
@@ -101,6 +112,8 @@ struct Optimizer<'m> {
     status: Table<FuncId, Status>,
     /// The copy of a function for each list of parameter types.
     specialized: FxHashMap<(FuncId, Vec<Type>), FuncId>,
+    /// The arm of each dispatcher that lists each class.
+    arms: FxHashMap<(FuncId, TypeId), usize>,
     /// How many more nodes specialisation may copy.
     copy_budget: u32,
     waiting: u32,
@@ -117,6 +130,8 @@ struct Status {
     closes_cycle: bool,
     /// How many nodes have been inlined into it.
     growth: u32,
+    /// The longest chain of functions that have been inlined into one another to make it.
+    layers: u32,
 }
 
 enum Progress {
@@ -136,6 +151,7 @@ impl Status {
             is_clone: false,
             closes_cycle: false,
             growth: 0,
+            layers: 0,
         }
     }
 }
@@ -165,6 +181,7 @@ impl Optimizer<'_> {
             self.module.functions[id].is_pure = is_pure(&body.expr, self.module);
             self.module.functions[id].body = body;
             self.waiting -= 1;
+            self.index_arms(id);
             self.status[id].progress = Progress::Done(self.summarize(id));
         }
         self.summary(id)

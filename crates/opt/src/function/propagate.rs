@@ -143,9 +143,16 @@ impl Propagator<'_, '_> {
 
     /// Learns what follows from a condition, just evaluated, being true or false.
     fn assume(&mut self, condition: &Expr, holds: bool) {
+        // Each `if` of a long chain of `&&` would otherwise look through all of it.
+        const DEEPEST: u32 = 8;
+        self.assume_within(DEEPEST, condition, holds);
+    }
+
+    fn assume_within(&mut self, depth: u32, condition: &Expr, holds: bool) {
+        let Some(depth) = depth.checked_sub(1) else { return };
         match (&condition.op, condition.args.as_slice()) {
-            (Op::Numeric(Numeric::I32Eqz), [operand]) => self.assume(operand, !holds),
-            (Op::Seq, [.., last]) => self.assume(last, holds),
+            (Op::Numeric(Numeric::I32Eqz), [operand]) => self.assume_within(depth, operand, !holds),
+            (Op::Seq, [.., last]) => self.assume_within(depth, last, holds),
             (Op::IsNull, [operand]) if !holds => {
                 self.learn_type(self.describe(operand), operand.ty.with_nullable(false))
             }
@@ -163,10 +170,13 @@ impl Propagator<'_, '_> {
                 let (taken, first_holds) =
                     if rules_out(otherwise) { (then, true) } else { (otherwise, false) };
                 if first_holds || rules_out(then) {
-                    if !taken.any(&mut |node| !assigned(&node.op).is_empty()) {
-                        self.assume(first, first_holds);
+                    let mut reach = 0..200;
+                    if !taken
+                        .any(&mut |node| reach.next().is_none() || !assigned(&node.op).is_empty())
+                    {
+                        self.assume_within(depth, first, first_holds);
                     }
-                    self.assume(taken, holds);
+                    self.assume_within(depth, taken, holds);
                 }
             }
             _ => {}

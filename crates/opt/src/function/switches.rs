@@ -46,7 +46,8 @@ struct Test {
 
 /// Whether the condition can become a case of a switch, and so should keep its shape.
 pub fn is_case(condition: &Expr) -> bool {
-    test(condition).is_some()
+    let is_comparison = |part: &Expr| part.op != Op::If && test(part).is_some();
+    matches!(condition.args.as_slice(), [_, a, b] if a.as_i32() == Some(1) && is_comparison(b))
 }
 
 fn test(condition: &Expr) -> Option<Test> {
@@ -70,6 +71,7 @@ fn test(condition: &Expr) -> Option<Test> {
 /// `a || b`, where both test the same local.
 fn either(condition: &Expr) -> Option<Test> {
     let (Op::If, [first, ..]) = (&condition.op, condition.args.as_slice()) else { return None };
+    condition.args[1..].iter().find(|arm| arm.as_i32() == Some(1))?;
     let mut left = test(first).filter(|left| condition.args[left.arm].as_i32() == Some(1))?;
     let right = test(&condition.args[3 - left.arm])
         .filter(|right| right.subject == left.subject && right.arm == 1)?;

@@ -6,7 +6,7 @@
 use zenac_ir::{Body, Expr, Label, LocalId, Module, Numeric, Op, Type};
 
 use crate::analysis::effects::is_boolean;
-use crate::edit::{any_tail, discard, edit_body, first_tail, map_tails, spill};
+use crate::edit::{any_tail, discard, edit_body, first_tail, is_list, map_tails, spill};
 use crate::fold::algebra::negate;
 
 /// Returns whether it left something that another round could improve.
@@ -39,6 +39,10 @@ impl Tidy<'_> {
         self.count_jump(expr);
         if expr.args.is_empty() && !matches!(expr.op, Op::Block(_)) {
             return;
+        }
+        // Splicing on the way down moves each statement once, however deeply sequences nest.
+        if is_list(expr) {
+            flatten(&mut expr.args);
         }
         // Unused values go first, so that the rest of the work sees what is left of them.
         let unused = match (&expr.op, first_tail(expr)) {
@@ -203,12 +207,9 @@ fn settle(expr: &mut Expr) {
 /// Splices nested sequences, and cuts the list after the first item that does not finish.
 pub fn flatten(items: &mut Vec<Expr>) {
     items.retain(|item| !item.is_nop());
-    if items.iter().any(Expr::is_seq) {
-        let capacity =
-            items.iter().map(|item| if item.is_seq() { item.args.len() } else { 1 }).sum();
-        for item in std::mem::replace(items, Vec::with_capacity(capacity)) {
-            append(items, item);
-        }
+    if let Some(first) = items.iter().position(Expr::is_seq) {
+        let rest = items.split_off(first);
+        rest.into_iter().for_each(|item| append(items, item));
     }
     if let Some(last) = items.iter().position(|item| item.ty == Type::Never) {
         items.truncate(last + 1);
