@@ -146,6 +146,13 @@ for (const level of LEVELS) {
       assert.throws(() => wasm.nameLength(), WebAssembly.RuntimeError);
     });
 
+    test('a boolean among the results of an import is true if it is not zero', () => {
+      const source = `
+        declare function two(): inline (boolean, i32);
+        export let first = (): boolean => { let (flag, _) = two(); return flag == true; };`;
+      assert.equal(start(source, {env: {two: () => [5, 6]}}).first(), 1);
+    });
+
     test('the memory is one page, all of it for the program', () => {
       const wasm = start(`
         @intrinsic('i32.load8_u') declare function load(address: i32): i32;
