@@ -2,6 +2,7 @@
 
 use zenac_diagnostics::Span;
 use zenac_syntax::Name;
+pub use zenac_syntax::ast::ClassKind;
 
 use crate::ids::{ClassId, FuncId, GlobalId, MemberId, ModuleId, ParamId, SymbolId, Type};
 use crate::types::Literal;
@@ -35,14 +36,6 @@ pub struct Class {
     /// Its own members in source order, static and private ones included.
     pub members: Vec<MemberId>,
     pub variants: Vec<ClassId>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ClassKind {
-    Class,
-    Interface,
-    Mixin,
-    Extension,
 }
 
 #[derive(Debug)]

@@ -195,7 +195,6 @@ impl<'a> Program<'a> {
     pub(crate) fn check_all(&mut self) {
         let wanted: Vec<bool> = self.scopes.ids().map(|module| self.is_checked(module)).collect();
         self.check_modules(&wanted);
-        self.validate_exports();
     }
 
     /// Checks the modules whose flag is set.

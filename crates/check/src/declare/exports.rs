@@ -10,10 +10,6 @@ use crate::model::{ClassKind, Export, ExportKind, Function, Linkage};
 use crate::program::Source;
 use crate::{Origin, Program};
 
-/// The exports that the compiler adds.
-const RESERVED: [&str; 5] =
-    ["$stringGetLength", "$stringGetByte", "$stringCreate", "$stringSetByte", "zena_exception"];
-
 impl Program<'_> {
     pub fn exports(&mut self) -> Vec<Export> {
         let mut exports = Vec::new();
@@ -73,16 +69,6 @@ impl Program<'_> {
             return None;
         }
         Some(ExportKind::Class(class.own_type, *self.constructors(id).first()?))
-    }
-
-    pub(crate) fn validate_exports(&mut self) {
-        for (name, span, _) in self.exported_values() {
-            if RESERVED.contains(&name.as_str()) {
-                let message =
-                    format!("cannot export `{name}`: the compiler exports that name itself");
-                self.error("reserved-export", span, message);
-            }
-        }
     }
 
     /// The functions that initialise every module, in the order in which they run (modules.md 6).

@@ -145,12 +145,7 @@ impl<'a> Program<'a> {
         syntax: &'a ast::Class,
         exported: bool,
     ) -> Binding {
-        let kind = match syntax.kind {
-            ast::ClassKind::Class => ClassKind::Class,
-            ast::ClassKind::Interface => ClassKind::Interface,
-            ast::ClassKind::Mixin => ClassKind::Mixin,
-            ast::ClassKind::Extension => ClassKind::Extension,
-        };
+        let kind = syntax.kind;
         let header = TypeScope { this: ThisScope::Header, ..TypeScope::of_module(module) };
         let (params, scope) = self.declare_type_params(&syntax.type_params, &header);
         let id = self.add_class(
