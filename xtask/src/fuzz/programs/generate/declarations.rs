@@ -156,7 +156,10 @@ impl Generator {
             (_, 0) | (None, 1) => Type::Param(None),
             (None, 2 | 3) | (_, 1) => {
                 let ids: Vec<_> = (0..self.program.declarations.len()).collect();
-                let is_plain = |id: &DeclId| self.program.declarations[*id].kind != Kind::Generic;
+                // In a case class `this` is the class itself, and never the parameter.
+                let is_plain = |id: &DeclId| {
+                    !matches!(self.program.declarations[*id].kind, Kind::Generic | Kind::Case)
+                };
                 Type::Param(self.rng.choice(ids).filter(is_plain))
             }
             (Some(id), 2..5) => Type::This(id),
