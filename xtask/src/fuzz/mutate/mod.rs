@@ -79,7 +79,7 @@ impl Settings {
         let runner = (target == Target::Wasi && rng.bool()).then(|| "main".to_owned());
         let debug = rng.u32(..8) == 0;
         let options = zenac_driver::Options { level, target, runner, debug, ..Default::default() };
-        Settings { options, flag, as_editor: rng.u32(..4) == 0 }
+        Settings { options, flag, as_editor: rng.u32(..8) == 0 }
     }
 
     fn compile(

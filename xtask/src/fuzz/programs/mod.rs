@@ -19,8 +19,9 @@ use oracle::Behaviour;
 use v8::V8;
 use zenac_runtime::{Cause, End};
 
-/// Keeps a case quick. Faults show in small programs, and many small ones try more than a few large.
-const MAX_SOURCE: usize = 8_000;
+/// The most bytes of source, by turns. Compiling for wasmtime takes most of a case's time, and many
+/// small programs try more than a few large ones.
+const MAX_SOURCE: [usize; 4] = [2_500, 3_000, 4_000, 8_000];
 
 pub fn run(options: &Options) -> Result {
     let node = node::path()?;
@@ -42,7 +43,7 @@ fn from_seed(seed: u64) -> (Program, Behaviour) {
         let program = generate::program(&mut rng);
         if let Some(expected) = oracle::run(&program)
             && expected.output.lines().count() >= 5
-            && print::source(&program).len() <= MAX_SOURCE
+            && print::source(&program).len() <= MAX_SOURCE[seed as usize % MAX_SOURCE.len()]
         {
             return (program, expected);
         }
