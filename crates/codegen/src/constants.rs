@@ -1,9 +1,8 @@
-//! The data segment, and the globals that are filled from it at the start.
+//! The data segment, long literals, and the globals that are made at the start.
 //!
 //! A constant expression cannot read a data segment, and spells each byte of a string in two or three
 //! bytes. So all but a few short literals are made by code that runs ahead of the module's top level.
 
-use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 use zenac_ir::{Constant, Expr, FuncId, Function, FunctionKind, LocalId, Op, Type, TypeId, Types};
 
@@ -13,8 +12,11 @@ use crate::program::Program;
 /// Roughly what a data segment and a start function cost, in the bytes of text that would repay it.
 const WORTH_DEFERRING: usize = 14;
 
-/// Engines compile several functions of this many statements faster than one huge function.
-const STATEMENTS_PER_FUNCTION: usize = 500;
+/// wasmtime compiles all constant expressions as one function, and the time for a function grows with
+/// the cube of the globals and types in it. So past this many, constants are made by several functions.
+const STEPS_PER_FUNCTION: usize = 32;
+
+const WAITING_REFERENCES: usize = 16;
 
 /// The module's one passive data segment.
 #[derive(Default)]
@@ -55,23 +57,43 @@ pub fn array_data(types: &Types, array: TypeId, elements: &[Expr]) -> Option<Vec
     Some(bytes)
 }
 
+/// How many elements of an array literal are made at a time, if it has to be made in parts.
+///
+/// Each reference that waits on the stack is saved and restored around every later call and
+/// allocation, which takes wasmtime far more than quadratic time to compile.
+pub fn part_length(types: &Types, array: TypeId, elements: &[Expr]) -> Option<usize> {
+    let is_computed =
+        |element: &&Expr| !matches!(element.op, Op::Const(_) | Op::Get(_) | Op::GlobalGet(_));
+    if types[array].fields()[0].ty.is_ref()
+        && elements.iter().filter(is_computed).count() > WAITING_REFERENCES
+    {
+        Some(WAITING_REFERENCES)
+    } else {
+        (elements.len() > limits::ARRAY_OPERANDS).then_some(limits::ARRAY_OPERANDS)
+    }
+}
+
 /// Decides which globals the start function sets, and adds the code that does so.
 pub fn defer_globals(program: &mut Program, data: &mut Data) {
     let module = program.module;
-    let mut text_size = 0;
+    let (mut text_size, mut allocations) = (0, 0);
     for &id in &program.globals {
-        module.globals[id].init.walk(&mut |expr| match &expr.op {
-            Op::Bytes(bytes) if !bytes.is_empty() => text_size += bytes.len() + 1,
-            _ => {}
+        module.globals[id].init.walk(&mut |expr| {
+            allocations += usize::from(allocates(expr));
+            match &expr.op {
+                Op::Bytes(bytes) if !bytes.is_empty() => text_size += bytes.len() + 1,
+                _ => {}
+            }
         });
     }
     let mut statements = Vec::new();
     for &id in &program.globals {
         let init = &module.globals[id].init;
         let is_deferred = init.any(&mut |expr| match &expr.op {
+            _ if allocations > STEPS_PER_FUNCTION && allocates(expr) => true,
             Op::Bytes(bytes) => !bytes.is_empty() && text_size > WORTH_DEFERRING,
             Op::ArrayOf(array) => {
-                expr.args.len() > limits::ARRAY_OPERANDS
+                part_length(&module.types, *array, &expr.args).is_some()
                     || array_data(&module.types, *array, &expr.args).is_some()
             }
             Op::GlobalGet(other) => program.deferred_globals.contains(other),
@@ -83,18 +105,23 @@ pub fn defer_globals(program: &mut Program, data: &mut Data) {
         }
     }
     if !statements.is_empty() {
-        share_literal_code(program, data, &mut statements);
+        share_constructors(program, data, &mut statements);
         statements.extend(module.start.map(|start| module.call(start, Vec::new())));
         program.start = Some(add_initializer(program, statements));
     }
 }
 
+/// For the parts of a constant expression.
+fn allocates(expr: &Expr) -> bool {
+    !matches!(expr.op, Op::Const(_) | Op::GlobalGet(_))
+}
+
 fn add_initializer(program: &mut Program, statements: Vec<Expr>) -> FuncId {
-    if statements.len() > STATEMENTS_PER_FUNCTION {
+    if statements.len() > STEPS_PER_FUNCTION {
         let call = |part: &[Expr]| {
             Expr::new(Op::Call(add_initializer(program, part.to_vec())), Vec::new(), Type::Void)
         };
-        let calls = statements.chunks(STATEMENTS_PER_FUNCTION).map(call).collect();
+        let calls = statements.chunks(STEPS_PER_FUNCTION).map(call).collect();
         return add_initializer(program, calls);
     }
     let mut function = Function::new("constants", FunctionKind::Generated, Vec::new(), Type::Void);
@@ -102,38 +129,42 @@ fn add_initializer(program: &mut Program, statements: Vec<Expr>) -> FuncId {
     program.add_function(function)
 }
 
-/// One field of an object that is made from a run of bytes, as a string literal is.
+/// How a shared constructor gets one field.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Part {
+    /// From an offset in the data and a length, which are its first two parameters.
     Bytes(Type),
+    /// The length of the bytes.
     Length,
     Zero,
-    /// Any other `i32`, such as a hash that the optimiser worked out.
     Argument,
 }
 
-/// Replaces objects that differ only in their bytes by calls of one function.
-fn share_literal_code(program: &mut Program, data: &mut Data, statements: &mut [Expr]) {
-    let mut groups: IndexMap<_, Vec<&mut Expr>> = IndexMap::new();
-    for literal in statements.iter_mut().map(|statement| &mut statement.args[0]) {
-        if let Some(pattern) = literal_pattern(literal) {
-            groups.entry(pattern).or_default().push(literal);
-        }
+/// Replaces objects that are made alike, as string literals are, by calls of one function. A call is
+/// shorter than an allocation, and far quicker for an engine to compile.
+fn share_constructors(program: &mut Program, data: &mut Data, statements: &mut [Expr]) {
+    let mut counts: FxHashMap<_, usize> = FxHashMap::default();
+    for statement in statements.iter() {
+        statement.walk(&mut |expr| {
+            pattern(expr).into_iter().for_each(|it| *counts.entry(it).or_default() += 1)
+        });
     }
-    for ((class, parts), literals) in groups.into_iter().filter(|(_, literals)| literals.len() > 2)
-    {
-        let maker = program.add_function(literal_maker(class, &parts));
-        for literal in literals {
-            let bytes = only_bytes(literal).expect("it matched the pattern");
-            let mut arguments =
-                vec![Expr::i32(data.offset_of(bytes)), Expr::i32(bytes.len() as i32)];
-            let fields = literal.args.iter().zip(&parts);
-            arguments.extend(
-                fields.filter(|(_, part)| **part == Part::Argument).map(|(it, _)| it.clone()),
-            );
-            *literal = Expr::new(Op::Call(maker), arguments, literal.ty);
+    let mut constructors = FxHashMap::default();
+    let mut share = |object: &mut Expr| {
+        let Some(key) = pattern(object) else { return };
+        let bytes = only_bytes(object);
+        if counts[&key] < if bytes.is_some() { 3 } else { 8 } || key.1.len() > WAITING_REFERENCES {
+            return;
         }
-    }
+        let place = bytes.map(|bytes| [data.offset_of(bytes), bytes.len() as i32].map(Expr::i32));
+        let fields = object.args.drain(..).zip(&key.1).filter(|(_, part)| **part == Part::Argument);
+        object.args = place.into_iter().flatten().chain(fields.map(|(field, _)| field)).collect();
+        let add = |(class, parts): &(TypeId, Vec<Part>)| {
+            program.add_function(constructor(&program.module.types, *class, parts))
+        };
+        object.op = Op::Call(*constructors.entry(key).or_insert_with_key(add));
+    };
+    statements.iter_mut().for_each(|statement| statement.rewrite(&mut share));
 }
 
 fn only_bytes(object: &Expr) -> Option<&[u8]> {
@@ -144,34 +175,35 @@ fn only_bytes(object: &Expr) -> Option<&[u8]> {
     all.next().filter(|_| all.next().is_none())
 }
 
-fn literal_pattern(literal: &Expr) -> Option<(TypeId, Vec<Part>)> {
-    let Op::New(class) = literal.op else { return None };
-    let length = only_bytes(literal)?.len();
-    let part = |field: &Expr| match (&field.op, field.as_i32()) {
-        (Op::Bytes(_), _) => Some(Part::Bytes(field.ty)),
-        (_, Some(0)) => Some(Part::Zero),
-        (_, Some(value)) if value as usize == length => Some(Part::Length),
-        (_, value) => value.map(|_| Part::Argument),
+fn pattern(object: &Expr) -> Option<(TypeId, Vec<Part>)> {
+    let Op::New(class) = object.op else { return None };
+    let length = only_bytes(object).map(<[u8]>::len);
+    let part = |field: &Expr| match (&field.op, field.as_i32(), length) {
+        (Op::Bytes(_), _, Some(_)) => Part::Bytes(field.ty),
+        (_, Some(0), Some(_)) => Part::Zero,
+        (_, Some(value), Some(length)) if value as usize == length => Part::Length,
+        _ => Part::Argument,
     };
-    Some((class, literal.args.iter().map(part).collect::<Option<_>>()?))
+    Some((class, object.args.iter().map(part).collect()))
 }
 
-/// A function of an offset in the data, a length, and each `Part::Argument`.
-fn literal_maker(class: TypeId, parts: &[Part]) -> Function {
-    let parameter = |index| Expr::get(LocalId(index), Type::I32);
-    let mut count = 2;
-    let field = |part: &Part| match *part {
+fn constructor(types: &Types, class: TypeId, parts: &[Part]) -> Function {
+    let has_bytes = parts.iter().any(|part| matches!(part, Part::Bytes(_)));
+    let mut params = if has_bytes { vec![Type::I32; 2] } else { Vec::new() };
+    let [offset, length] = [0, 1].map(|index| Expr::get(LocalId(index), Type::I32));
+    let fields = parts.iter().zip(types[class].fields()).map(|(part, field)| match *part {
         // Only here does `Bytes` have arguments: they say where in the data its bytes are.
-        Part::Bytes(ty) => Expr::new(Op::Bytes([].into()), vec![parameter(0), parameter(1)], ty),
-        Part::Length => parameter(1),
+        Part::Bytes(ty) => {
+            Expr::new(Op::Bytes([].into()), vec![offset.clone(), length.clone()], ty)
+        }
+        Part::Length => length.clone(),
         Part::Zero => Expr::i32(0),
         Part::Argument => {
-            count += 1;
-            parameter(count - 1)
+            params.push(field.ty);
+            Expr::get(LocalId(params.len() as u32 - 1), field.ty)
         }
-    };
-    let object = Expr::new_struct(class, parts.iter().map(field).collect());
-    let params = vec![Type::I32; count as usize];
+    });
+    let object = Expr::new_struct(class, fields.collect());
     let mut function = Function::new("literal", FunctionKind::Generated, params, object.ty);
     function.body.expr = object;
     function

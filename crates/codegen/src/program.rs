@@ -8,9 +8,9 @@ use zenac_ir::{
     Type, TypeId,
 };
 
+use crate::Options;
 use crate::classes::Classes;
 use crate::constants::{self, Data};
-use crate::{Options, limits};
 
 pub struct Program<'a> {
     pub module: &'a Module,
@@ -37,7 +37,7 @@ pub struct Uses {
     pub exceptions: bool,
     /// The types that have instances, each with one place that creates it.
     pub created: indexmap::IndexMap<TypeId, Site>,
-    /// Array types with a literal too long for one instruction, which is filled element by element.
+    /// Array types with a literal that is made in parts, which are copied into it.
     pub filled_arrays: FxHashSet<TypeId>,
 }
 
@@ -151,7 +151,7 @@ impl<'a> Reach<'a> {
             }
             Op::ArrayOf(id) => {
                 self.create(id, expr);
-                if expr.args.len() > limits::ARRAY_OPERANDS {
+                if constants::part_length(&self.module.types, id, &expr.args).is_some() {
                     self.uses.filled_arrays.insert(id);
                 }
             }

@@ -13,7 +13,6 @@ use zenac_ir::{
 
 use crate::code::{Access, Code, Ins, Writer};
 use crate::constants::{self, Data};
-use crate::limits;
 use crate::program::Program;
 
 pub fn function(program: &Program, data: &mut Data, id: FuncId) -> Code {
@@ -302,18 +301,21 @@ impl<'a> Lowering<'a> {
         if let Some(bytes) = constants::array_data(self.types, array, &expr.args) {
             return self.array_from_data(array, &bytes, length);
         }
-        if length <= limits::ARRAY_OPERANDS {
+        let Some(part_length) = constants::part_length(self.types, array, &expr.args) else {
             return self.apply(expr, Ins::On(array, Access::ArrayNewFixed(length as u32)));
-        }
+        };
         let local = self.out.new_local(Type::nullable(array));
         self.out.i32(length as i32);
         self.out.push(Ins::On(array, Access::ArrayNewDefault));
         self.out.push(Ins::Set(local, None));
-        for (index, element) in expr.args.iter().enumerate() {
+        for (index, part) in expr.args.chunks(part_length).enumerate() {
             self.out.get(local);
-            self.out.i32(index as i32);
-            self.value(element);
-            self.out.push(Ins::On(array, Access::ArraySet));
+            self.out.i32((index * part_length) as i32);
+            part.iter().for_each(|element| self.value(element));
+            self.out.push(Ins::On(array, Access::ArrayNewFixed(part.len() as u32)));
+            self.out.i32(0);
+            self.out.i32(part.len() as i32);
+            self.out.push(Ins::On(array, Access::ArrayCopy));
         }
         self.out.get(local);
     }
