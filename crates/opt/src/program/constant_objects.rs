@@ -37,6 +37,8 @@ fn shareable_classes(module: &Module) -> Table<TypeId, bool> {
     let types = &module.types;
     let mut observed: FxHashSet<_> =
         super::boundary_types(module).iter().filter_map(|ty| ty.heap()).collect();
+    // The runner tells a rethrow from a new throw by the identity of the error.
+    observed.extend(module.exception.heap());
     for code in all_code(module) {
         code.walk(&mut |node| {
             let heap = |index: usize| node.args[index].ty.heap().unwrap_or(Heap::None);
