@@ -95,7 +95,8 @@ fn a_flood_of_errors_is_cut_short() {
 
 #[test]
 fn nesting_is_refused_just_past_the_limits() {
-    let shapes: [(usize, fn(usize) -> String); 5] = [
+    type Shape = fn(usize) -> String;
+    let shapes: [(usize, Shape); 5] = [
         (MAX_NESTING, |n| format!("{}1{};", "(".repeat(n), ")".repeat(n))),
         (MAX_NESTING, |n| format!("type T = {}i32{};", "Box<".repeat(n), ">".repeat(n))),
         (MAX_CHAIN, |n| format!("1{};", " + 1".repeat(n))),
