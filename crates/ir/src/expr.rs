@@ -4,24 +4,29 @@ use std::rc::Rc;
 
 use crate::{FuncId, GlobalId, Label, LocalId, Memory, Numeric, Site, Type, TypeId};
 
-/// A node of a function's body. Every node has the same form, so a walk need not know the operations.
+/// A node of a function's body. Every node has the same form, so a walk need not know the
+/// operations.
 ///
-/// Except under the control operations, `args` are evaluated once, in order, each to one value, and then `op` happens.
-/// An argument may have any subtype of the type that is needed, `Never` included, and may hold statements and jumps.
+/// Except under the control operations, `args` are evaluated once, in order, each to one value, and
+/// then `op` happens. An argument may have any subtype of the type that is needed, `Never`
+/// included, and may hold statements and jumps.
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub op: Op,
     pub args: Vec<Expr>,
-    /// What the operation gives, or a supertype of it. Only [`Op::Cast`] and [`Op::Refine`] narrow a type.
+    /// What the operation gives, or a supertype of it. Only [`Op::Cast`] and [`Op::Refine`] narrow
+    /// a type.
     pub ty: Type,
-    /// Where this came from. Set it on calls, throws, operations that can trap and the first node of a statement.
+    /// Where this came from. Set it on calls, throws, operations that can trap and the first node
+    /// of a statement.
     pub site: Site,
 }
 
 /// What an [`Expr`] does. Each comment starts with the `args`.
 ///
-/// **Dropping is implicit.** The values of statements are dropped, and so are those of the last child or the arms of a
-/// control operation whose `ty` is `Void`, and that of the body of a function whose result is `Void`.
+/// **Dropping is implicit.** The values of statements are dropped, and so are those of the last
+/// child or the arms of a control operation whose `ty` is `Void`, and that of the body of a
+/// function whose result is `Void`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     // Control.
@@ -29,9 +34,11 @@ pub enum Op {
     Seq,
     /// `[statements.., last]`: a `Seq` that a `Break` can leave.
     Block(Label),
-    /// `[statements..]`, repeated for ever, so `ty` is `Never`. Leave it by breaking out of a block around it.
+    /// `[statements..]`, repeated for ever, so `ty` is `Never`. Leave it by breaking out of a block
+    /// around it.
     Loop(Label),
-    /// `[]` or `[value]`: leaves the enclosing block. There is a value, maybe a tuple, unless the block is `Void`.
+    /// `[]` or `[value]`: leaves the enclosing block. There is a value, maybe a tuple, unless the
+    /// block is `Void`.
     Break(Label),
     /// `[]`: goes back to the top of the enclosing loop.
     Continue(Label),
@@ -39,13 +46,15 @@ pub enum Op {
     If,
     /// `[i32, arms.., default]`: runs the arm whose list has the value. No value is listed twice.
     Switch(Rc<[Vec<i32>]>),
-    /// `[object, arms.., default]`: runs the first arm that lists the object's type or an ancestor of it. Traps on
-    /// null. The arms see the object through a local of their own and `Refine`. Use `Unreachable` as the default when
-    /// the arms cover everything: the last arm then needs no test.
+    /// `[object, arms.., default]`: runs the first arm that lists the object's type or an ancestor
+    /// of it. Traps on null. The arms see the object through a local of their own and `Refine`. Use
+    /// `Unreachable` as the default when the arms cover everything: the last arm then needs no
+    /// test.
     ClassSwitch(Rc<[Vec<TypeId>]>),
     /// `[]` or `[value]`, as the function's result is `Void` or not. The value may be a tuple.
     Return,
-    /// `[body, handler]`: if the body throws, puts the payload in the local and runs the handler. Traps pass through.
+    /// `[body, handler]`: if the body throws, puts the payload in the local and runs the handler.
+    /// Traps pass through.
     Try(LocalId),
     /// `[payload]`, of the module's `exception` type.
     Throw,
@@ -61,7 +70,8 @@ pub enum Op {
     Tuple,
     /// `[if_true, if_false, condition]`: evaluates all three.
     Select,
-    /// `[]`. **A local has no initial value**: it must have been set, on the path taken, before it is read.
+    /// `[]`. **A local has no initial value**: it must have been set, on the path taken, before it
+    /// is read.
     Get(LocalId),
     /// `[value]`.
     Set(LocalId),
@@ -85,11 +95,14 @@ pub enum Op {
     IsNull,
     /// `[a, b]`, both subtypes of `Type::EQ`: whether they are the same object, or both null.
     RefEq,
-    /// `[reference]`: whether its type is, or descends from, one of these struct or array types. False for null.
+    /// `[reference]`: whether its type is, or descends from, one of these struct or array types.
+    /// False for null.
     Is(Rc<[TypeId]>),
-    /// `[reference]`: the same reference as a `ty`, or else a trap: a failed cast. Null passes if `ty` is nullable.
+    /// `[reference]`: the same reference as a `ty`, or else a trap: a failed cast. Null passes if
+    /// `ty` is nullable.
     Cast,
-    /// `[reference]`: the same reference without null in its type. Traps on null, as the use of an unset reference.
+    /// `[reference]`: the same reference without null in its type. Traps on null, as the use of an
+    /// unset reference.
     NonNull,
     /// `[reference]`: a `Cast` that is known to succeed, and so may be moved or dropped.
     Refine,
@@ -123,7 +136,8 @@ pub enum Op {
     ArrayGet(TypeId),
     /// `[array, index, value]`.
     ArraySet(TypeId),
-    /// `[to, to_index, from, from_index, count]`. Both arrays have this type, and the ranges may overlap.
+    /// `[to, to_index, from, from_index, count]`. Both arrays have this type, and the ranges may
+    /// overlap.
     ArrayCopy(TypeId),
     /// `[array, index, value, count]`.
     ArrayFill(TypeId),
@@ -163,7 +177,8 @@ impl Constant {
     }
 }
 
-/// Why an [`Op::Trap`] ends the program. All are wasm's `unreachable`; the cause is for the runner's report.
+/// Why an [`Op::Trap`] ends the program. All are wasm's `unreachable`; the cause is for the
+/// runner's report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TrapCause {
     /// The program called `unreachable()`.

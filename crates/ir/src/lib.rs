@@ -1,7 +1,8 @@
 //! The monomorphic IR: a typed expression tree with structured control flow, close to WasmGC.
 //!
-//! The monomorphiser builds a [`Module`], the optimiser rewrites it and the code generator encodes it. There are no
-//! generics, no function references and no indirect calls. Start with [`Op`], which defines every operation.
+//! The monomorphiser builds a [`Module`], the optimiser rewrites it and the code generator encodes
+//! it. There are no generics, no function references and no indirect calls. Start with [`Op`],
+//! which defines every operation.
 
 mod builders;
 mod expr;

@@ -13,10 +13,11 @@ pub struct Module {
     pub exports: Vec<Export>,
     /// Runs at instantiation, after the globals' initialisers. It has no parameters and no result.
     pub start: Option<FuncId>,
-    /// The reference type of what `Throw` throws and `Try` catches. The code generator makes the tag, and exports it
-    /// as `zena_exception`, if either operation occurs.
+    /// The reference type of what `Throw` throws and `Try` catches. The code generator makes the
+    /// tag, and exports it as `zena_exception`, if either operation occurs.
     pub exception: Type,
-    /// Whether there is a memory even if no `Op::Memory` occurs. The code generator exports any memory as `memory`.
+    /// Whether there is a memory even if no `Op::Memory` occurs. The code generator exports any
+    /// memory as `memory`.
     pub needs_memory: bool,
     pub sites: Sites,
 }
@@ -49,7 +50,8 @@ pub struct Function {
     /// If this is set, the body is ignored.
     pub import: Option<Import>,
     pub body: Body,
-    /// Set by the optimiser: the result depends only on the arguments, and a call always returns and has no effect.
+    /// Set by the optimiser: the result depends only on the arguments, and a call always returns
+    /// and has no effect.
     pub is_pure: bool,
 }
 
@@ -89,7 +91,8 @@ pub enum FunctionKind {
     Generated,
 }
 
-/// The code generator imports each reference result as an `externref`, then converts it and casts it to the declared type.
+/// The code generator imports each reference result as an `externref`, then converts it and casts
+/// it to the declared type.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Import {
     pub module: String,
@@ -99,8 +102,9 @@ pub struct Import {
 /// The code of a function.
 #[derive(Clone, Debug)]
 pub struct Body {
-    /// The parameters, then the other locals. Parameters may be assigned. The optimiser leaves locals whose type is
-    /// not nullable even where wasm's validator cannot see that they are set: the code generator must allow for that.
+    /// The parameters, then the other locals. Parameters may be assigned. The optimiser leaves
+    /// locals whose type is not nullable even where wasm's validator cannot see that they are set:
+    /// the code generator must allow for that.
     pub locals: Table<LocalId, Type>,
     /// Every label in `expr` is below this.
     pub label_count: u32,
@@ -139,11 +143,13 @@ pub struct Global {
     pub ty: Type,
     /// Whether `GlobalSet`, or the host, may write it.
     pub mutable: bool,
-    /// A constant expression: `Const`, `New`, `NewDefault`, `ArrayOf`, `ArrayNew`, `ArrayNewDefault`, `Bytes`, or
-    /// `GlobalGet` of an immutable global with a lower id. A variable that the start function sets begins as zero.
+    /// A constant expression: `Const`, `New`, `NewDefault`, `ArrayOf`, `ArrayNew`,
+    /// `ArrayNewDefault`, `Bytes`, or `GlobalGet` of an immutable global with a lower id. A
+    /// variable that the start function sets begins as zero.
     ///
-    /// A string literal is an immutable global made by `New` from `Bytes`. Wasm has no constant `array.new_data`, so
-    /// the code generator fills long `Bytes` and `ArrayOf` ahead of the start function.
+    /// A string literal is an immutable global made by `New` from `Bytes`. Wasm has no constant
+    /// `array.new_data`, so the code generator fills long `Bytes` and `ArrayOf` ahead of the start
+    /// function.
     pub init: Expr,
 }
 

@@ -228,4 +228,41 @@ impl Numeric {
             || matches!(self, I32TruncF32S | I32TruncF32U | I32TruncF64S | I32TruncF64U)
             || matches!(self, I64TruncF32S | I64TruncF32U | I64TruncF64S | I64TruncF64U)
     }
+
+    /// The instruction that gives the same result with its operands swapped.
+    pub fn mirror(self) -> Option<Numeric> {
+        use Numeric::*;
+        const PAIRS: [(Numeric, Numeric); 4] =
+            [(I32LtS, I32GtS), (I32LtU, I32GtU), (I32LeS, I32GeS), (I32LeU, I32GeU)];
+        match self {
+            I32Add | I32Mul | I32And | I32Or | I32Xor | I32Eq | I32Ne => Some(self),
+            I64Add | I64Mul | I64And | I64Or | I64Xor | I64Eq | I64Ne => Some(self),
+            _ => partner(&PAIRS, self),
+        }
+    }
+
+    /// The comparison that is true exactly when this one is false. Ordered float comparisons have
+    /// none, because of NaN.
+    pub fn opposite(self) -> Option<Numeric> {
+        use Numeric::*;
+        const PAIRS: [(Numeric, Numeric); 12] = [
+            (I32Eq, I32Ne),
+            (I32LtS, I32GeS),
+            (I32LtU, I32GeU),
+            (I32GtS, I32LeS),
+            (I32GtU, I32LeU),
+            (I64Eq, I64Ne),
+            (I64LtS, I64GeS),
+            (I64LtU, I64GeU),
+            (I64GtS, I64LeS),
+            (I64GtU, I64LeU),
+            (F32Eq, F32Ne),
+            (F64Eq, F64Ne),
+        ];
+        partner(&PAIRS, self)
+    }
+}
+
+fn partner(pairs: &[(Numeric, Numeric)], op: Numeric) -> Option<Numeric> {
+    pairs.iter().find_map(|&(a, b)| if op == a { Some(b) } else { (op == b).then_some(a) })
 }

@@ -52,7 +52,8 @@ impl Sites {
         self.push(Origin::Source(span))
     }
 
-    /// Records that `callee` is inlined at `call`. The result maps a site of the callee to that of its copy.
+    /// Records that `callee` is inlined at `call`. The result maps a site of the callee to that of
+    /// its copy.
     pub fn inline(
         &mut self,
         callee: Rc<str>,
@@ -74,7 +75,8 @@ impl Sites {
         }
     }
 
-    /// The calls that are active at a site in `function`, innermost first. The last is in `function` itself.
+    /// The calls that are active at a site in `function`, innermost first. The last is in
+    /// `function` itself.
     pub fn frames(&self, site: Site, function: &Function) -> Vec<Frame> {
         let mut frames = Vec::new();
         self.collect_frames(site, &function.name, function.kind, &mut frames);

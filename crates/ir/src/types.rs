@@ -7,12 +7,14 @@ use indexmap::IndexSet;
 
 use crate::{Table, TupleId, TypeId};
 
-/// What an expression gives. Locals, fields, elements and globals hold only *value types*: numbers and references.
+/// What an expression gives. Locals, fields, elements and globals hold only *value types*: numbers
+/// and references.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     /// No value.
     Void,
-    /// The expression does not finish. A subtype of every type, and allowed wherever an expression is.
+    /// The expression does not finish. A subtype of every type, and allowed wherever an expression
+    /// is.
     Never,
     /// Also booleans, which are exactly 0 or 1.
     I32,
@@ -99,15 +101,16 @@ pub struct TypeDef {
     pub name: Rc<str>,
     /// Only structs have one. A parent's id may be greater than its child's.
     pub parent: Option<TypeId>,
-    /// No object has exactly this type. A type that is no other's parent is final, with no flag needed.
+    /// No object has exactly this type. A type that is no other's parent is final, with no flag
+    /// needed.
     pub is_abstract: bool,
     pub shape: Shape,
 }
 
 #[derive(Clone, Debug)]
 pub enum Shape {
-    /// All the fields: the parent's come first, repeated unchanged. The class id is not among them: the code
-    /// generator adds one to the hierarchies that need it.
+    /// All the fields: the parent's come first, repeated unchanged. The class id is not among them:
+    /// the code generator adds one to the hierarchies that need it.
     Struct(Vec<Field>),
     Array(Field),
 }
@@ -150,7 +153,8 @@ impl TypeDef {
     }
 }
 
-/// The types of a module. Types may refer to each other freely: add one first and fill in its shape later.
+/// The types of a module. Types may refer to each other freely: add one first and fill in its shape
+/// later.
 #[derive(Clone, Debug, Default)]
 pub struct Types {
     pub defs: Table<TypeId, TypeDef>,
@@ -187,7 +191,8 @@ impl Types {
         }
     }
 
-    /// The values that an expression of this type leaves on the stack: the inverse of [`Types::tuple`].
+    /// The values that an expression of this type leaves on the stack: the inverse of
+    /// [`Types::tuple`].
     pub fn values<'a>(&'a self, ty: &'a Type) -> &'a [Type] {
         match ty {
             Type::Void | Type::Never => &[],

@@ -1,4 +1,5 @@
-//! Checks that a module obeys the rules that [`Op`] states, so that a fault is blamed on the stage that made it.
+//! Checks that a module obeys the rules that [`Op`] states, so that a fault is blamed on the stage
+//! that made it.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 

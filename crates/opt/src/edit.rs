@@ -53,7 +53,8 @@ pub fn first_tail(expr: &Expr) -> Option<usize> {
     }
 }
 
-/// Visits the *tails* of an expression that has a value: the operations whose result becomes that value.
+/// Visits the *tails* of an expression that has a value: the operations whose result becomes that
+/// value.
 pub fn for_each_tail<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Expr)) {
     if expr.ty == Type::Never {
         return;
@@ -181,7 +182,8 @@ pub fn rename(
     }
 }
 
-/// Drops unused locals and labels, and numbers the rest in order of appearance after the given parameters.
+/// Drops unused locals and labels, and numbers the rest in order of appearance after the given
+/// parameters.
 pub fn renumber(body: &mut Body, params: impl Iterator<Item = LocalId>) {
     let old = std::mem::take(&mut body.locals);
     let mut locals: Table<LocalId, Option<LocalId>> = old.with_each(None);

@@ -1,8 +1,9 @@
 //! The whole-program optimiser: IR in, IR out.
 //!
-//! It does what an engine cannot, because only the compiler sees the whole program. Rounds over each function
-//! (`function`) alternate with passes over the program (`program`), and each exposes work for the other. A program
-//! behaves the same afterwards, traps and the order of effects included; only the stack and heap that it needs differ.
+//! It does what an engine cannot, because only the compiler sees the whole program. Rounds over
+//! each function (`function`) alternate with passes over the program (`program`), and each exposes
+//! work for the other. A program behaves the same afterwards, traps and the order of effects
+//! included; only the stack and heap that it needs differ.
 
 mod analysis;
 mod edit;

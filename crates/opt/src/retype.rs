@@ -1,4 +1,5 @@
-//! Works out the type of a node from those of its arguments, after a pass has sharpened something below it.
+//! Works out the type of a node from those of its arguments, after a pass has sharpened something
+//! below it.
 
 use zenac_ir::{Body, Expr, Heap, Module, Op, Type, Types};
 

@@ -1,8 +1,8 @@
 //! Checks the optimised IR of each program in tests/corpus/optimizer/ against the comments in it.
 //!
-//! `// ir NAME has: TEXT` and `// ir NAME lacks: TEXT` look in the printed function of that name, or with `*` in the
-//! whole module. `-Os` before the name chooses that level. Ids such as `#3` are left out of the printed text.
-//! The corpus harness also runs these programs, at every level.
+//! `// ir NAME has: TEXT` and `// ir NAME lacks: TEXT` look in the printed function of that name,
+//! or with `*` in the whole module. `-Os` before the name chooses that level. Ids such as `#3` are
+//! left out of the printed text. The corpus harness also runs these programs, at every level.
 
 use std::fs;
 use std::path::Path;

@@ -1,7 +1,8 @@
 //! Writes a program of any length from the modules in bench/large/.
 //!
-//! Each module of the program is one of those with a constant of its own. It declares its own classes, closures and
-//! generic instances, and all of it is reached, so the compiler shares no work between the copies but the library's.
+//! Each module of the program is one of those with a constant of its own. It declares its own
+//! classes, closures and generic instances, and all of it is reached, so the compiler shares no
+//! work between the copies but the library's.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,5 @@
-//! Measures zenac against AssemblyScript and on large programs, and rewrites the figures in docs/performance.md.
+//! Measures zenac against AssemblyScript and on large programs, and rewrites the figures in
+//! docs/performance.md.
 
 mod chart;
 pub mod generate;

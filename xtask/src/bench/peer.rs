@@ -1,4 +1,5 @@
-//! Builds each program in bench/ with zenac and with AssemblyScript, and runs both on wasmtime and on V8.
+//! Builds each program in bench/ with zenac and with AssemblyScript, and runs both on wasmtime and
+//! on V8.
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,5 @@
-//! Numbers the declared fields of a program, so that an inherited field is the same *slot* in every subclass.
+//! Numbers the declared fields of a program, so that an inherited field is the same *slot* in every
+//! subclass.
 
 use zenac_ir::{Table, TypeId, Types};
 

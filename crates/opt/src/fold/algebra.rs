@@ -17,7 +17,7 @@ pub fn simplify(expr: &mut Expr, op: Numeric) {
             }
         }
         (Some(_), Some(None)) => {
-            if let Some(mirrored) = mirror(op) {
+            if let Some(mirrored) = op.mirror() {
                 expr.args.swap(0, 1);
                 expr.op = Op::Numeric(mirrored);
                 simplify(expr, mirrored);
@@ -34,7 +34,7 @@ pub fn simplify(expr: &mut Expr, op: Numeric) {
 pub fn negate(mut condition: Expr) -> Expr {
     match condition.op {
         Op::Numeric(I32Eqz) if is_boolean(&condition.args[0]) => condition.args[0].take(),
-        Op::Numeric(op) if let Some(opposite) = opposite(op) => {
+        Op::Numeric(op) if let Some(opposite) = op.opposite() => {
             Expr::numeric(opposite, condition.args)
         }
         _ => Expr::negate(condition),
@@ -74,38 +74,4 @@ fn merge_offsets(expr: &mut Expr, op: Numeric, right: i32) {
         *expr = Expr::numeric(I32Add, vec![left.args[0].take(), Expr::i32(total)]);
         simplify(expr, I32Add);
     }
-}
-
-/// The instruction that gives the same result with its operands swapped.
-fn mirror(op: Numeric) -> Option<Numeric> {
-    const PAIRS: [(Numeric, Numeric); 4] =
-        [(I32LtS, I32GtS), (I32LtU, I32GtU), (I32LeS, I32GeS), (I32LeU, I32GeU)];
-    match op {
-        I32Add | I32Mul | I32And | I32Or | I32Xor | I32Eq | I32Ne => Some(op),
-        I64Add | I64Mul | I64And | I64Or | I64Xor | I64Eq | I64Ne => Some(op),
-        _ => partner(&PAIRS, op),
-    }
-}
-
-/// The comparison that is true exactly when this one is false. Ordered float comparisons have none, because of NaN.
-fn opposite(op: Numeric) -> Option<Numeric> {
-    const PAIRS: [(Numeric, Numeric); 12] = [
-        (I32Eq, I32Ne),
-        (I32LtS, I32GeS),
-        (I32LtU, I32GeU),
-        (I32GtS, I32LeS),
-        (I32GtU, I32LeU),
-        (I64Eq, I64Ne),
-        (I64LtS, I64GeS),
-        (I64LtU, I64GeU),
-        (I64GtS, I64LeS),
-        (I64GtU, I64LeU),
-        (F32Eq, F32Ne),
-        (F64Eq, F64Ne),
-    ];
-    partner(&PAIRS, op)
-}
-
-fn partner(pairs: &[(Numeric, Numeric)], op: Numeric) -> Option<Numeric> {
-    pairs.iter().find_map(|&(a, b)| if op == a { Some(b) } else { (op == b).then_some(a) })
 }

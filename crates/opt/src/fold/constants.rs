@@ -35,7 +35,8 @@ fn double(value: f64) -> Constant {
     F64(value.to_bits())
 }
 
-/// Defines the binary instructions of one integer type. The variants are named in the order of the opcodes.
+/// Defines the binary instructions of one integer type. The variants are named in the order of the
+/// opcodes.
 macro_rules! integer_operations {
     ($name:ident, $wrap:ident, $signed:ty, $unsigned:ty,
      $eq:ident $ne:ident $lt_s:ident $lt_u:ident $gt_s:ident $gt_u:ident $le_s:ident $le_u:ident $ge_s:ident $ge_u:ident

@@ -1,4 +1,5 @@
-//! Decides null tests, class tests and casts from what is known of a reference, and reads constant objects.
+//! Decides null tests, class tests and casts from what is known of a reference, and reads constant
+//! objects.
 
 use rustc_hash::FxHashSet;
 use zenac_ir::{Constant, Expr, Heap, Module, Op, TrapCause, Type, TypeId, Types};
@@ -6,7 +7,8 @@ use zenac_ir::{Constant, Expr, Heap, Module, Op, TrapCause, Type, TypeId, Types}
 use crate::analysis::classes::Classes;
 use crate::edit::{as_stored, replace_keeping_args};
 
-/// Simplifies an operation whose first argument is known to be a `known`, which may be sharper than its static type.
+/// Simplifies an operation whose first argument is known to be a `known`, which may be sharper than
+/// its static type.
 pub fn simplify(expr: &mut Expr, known: Type, module: &Module, classes: &Classes) {
     let Type::Ref { heap, nullable } = known else { return };
     let types = &module.types;
@@ -77,7 +79,8 @@ fn narrowing(expr: &mut Expr, known: Type, types: &Types) {
     }
 }
 
-/// An access checks for null by itself, so it need not follow a check that has no effect in between.
+/// An access checks for null by itself, so it need not follow a check that has no effect in
+/// between.
 fn drop_null_check(access: &mut Expr) {
     let Some((object, rest)) = access.args.split_first_mut() else { return };
     let is_redundant = match object.op {
@@ -109,7 +112,8 @@ fn constant_part(access: &Expr, module: &Module) -> Option<Expr> {
     }
 }
 
-/// The allocation that made the value of `expr`, if that is a constant global or an immutable part of one.
+/// The allocation that made the value of `expr`, if that is a constant global or an immutable part
+/// of one.
 fn constant_object<'a>(expr: &Expr, module: &'a Module) -> Option<&'a Expr> {
     match expr.op {
         Op::GlobalGet(global) if !module.globals[global].mutable => {

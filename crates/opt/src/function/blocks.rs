@@ -1,4 +1,5 @@
-//! The part of tidying that removes jumps to where control would go anyway, and then the labels that nothing needs.
+//! The part of tidying that removes jumps to where control would go anyway, and then the labels
+//! that nothing needs.
 
 use zenac_ir::{Expr, Label, Op, Type};
 
@@ -28,7 +29,8 @@ impl Tidy<'_> {
         }
     }
 
-    /// Replaces each `exit` at the very end of `expr` by its value, of type `ty`. Returns whether there was one.
+    /// Replaces each `exit` at the very end of `expr` by its value, of type `ty`. Returns whether
+    /// there was one.
     pub fn strip_exit(&mut self, expr: &mut Expr, exit: &Op, ty: Type) -> bool {
         if expr.op == *exit {
             if let Op::Break(label) | Op::Continue(label) = exit {
@@ -58,7 +60,8 @@ impl Tidy<'_> {
         if !matches!(exit, Op::Break(_)) {
             return stripped;
         }
-        // `if c { a; break }; rest` becomes `if c { a } else { rest }`, which may free the block of its label.
+        // `if c { a; break }; rest` becomes `if c { a } else { rest }`, which may free the block of
+        // its label.
         for index in (0..items.len()).rev() {
             if let Some(arm) =
                 guarded_arm(&items[index]).filter(|&arm| ends_with(&items[index].args[arm], exit))

@@ -1,7 +1,8 @@
 //! Builds an object with one `New` instead of a zeroed allocation and a series of writes.
 //!
-//! The fields live in locals up to the first statement that needs the object itself, and it is allocated just before
-//! that one. So a constructor that lets `this` escape early still shows exactly the fields that it has set by then.
+//! The fields live in locals up to the first statement that needs the object itself, and it is
+//! allocated just before that one. So a constructor that lets `this` escape early still shows
+//! exactly the fields that it has set by then.
 
 use zenac_ir::{Body, Expr, LocalId, Op, Type, TypeId, Types};
 
@@ -56,7 +57,8 @@ fn needs_object(expr: &Expr, object: LocalId) -> bool {
     expr.op == Op::Get(object) || expr.args[skipped..].iter().any(|arg| needs_object(arg, object))
 }
 
-/// Whether all the reads of the object are here, so that no jump or handler can see it before it is allocated.
+/// Whether all the reads of the object are here, so that no jump or handler can see it before it is
+/// allocated.
 fn has_reads(items: &[Expr], object: LocalId, mut count: u32) -> bool {
     items.iter().any(|item| {
         item.walk(&mut |node| count -= u32::from(node.op == Op::Get(object)));

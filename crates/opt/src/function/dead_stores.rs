@@ -1,11 +1,13 @@
-//! Removes assignments to locals that are not read afterwards, by a backward walk that tracks which locals are live.
+//! Removes assignments to locals that are not read afterwards, by a backward walk that tracks which
+//! locals are live.
 
 use zenac_ir::{Body, Expr, LocalId, Module, Op};
 
 use crate::analysis::usage::assigned;
 use crate::edit::discard;
 
-/// Each loop is walked once more than the one around it, so stores that are nested deeper than this are left alone.
+/// Each loop is walked once more than the one around it, so stores that are nested deeper than this
+/// are left alone.
 const DEEPEST_LOOP: u32 = 16;
 
 pub fn run(body: &mut Body, module: &Module) {
@@ -97,7 +99,8 @@ impl Liveness<'_> {
         expr.args.iter_mut().rev().for_each(|arg| self.visit(arg));
     }
 
-    /// A local is live at the top if some path reads it without coming back there, so one look is enough to find out.
+    /// A local is live at the top if some path reads it without coming back there, so one look is
+    /// enough to find out.
     fn repeat(&mut self, expr: &mut Expr, label: usize) {
         let only_looked = std::mem::replace(&mut self.only_looks, true);
         self.live.clear();

@@ -1,7 +1,8 @@
 //! What is known about each local at a point of a forward walk.
 //!
-//! Every assignment that the walk passes gives the local a new version, for good, and a fact holds only for the version
-//! that it was learned of. So leaving a branch has only to forget what was learned inside it, and joins cost nothing.
+//! Every assignment that the walk passes gives the local a new version, for good, and a fact holds
+//! only for the version that it was learned of. So leaving a branch has only to forget what was
+//! learned inside it, and joins cost nothing.
 
 use zenac_ir::{Constant, Expr, GlobalId, LocalId, Table, Type};
 

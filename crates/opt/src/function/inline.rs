@@ -25,7 +25,8 @@ const ONLY_CALL: u32 = 1200;
 
 /// How many nodes inlining may add to one function in one round.
 const GROWTH: u32 = 3000;
-/// Each layer of inlining copies the layers below it again, so a long chain of calls is cut into pieces.
+/// Each layer of inlining copies the layers below it again, so a long chain of calls is cut into
+/// pieces.
 const MOST_LAYERS: u32 = 10;
 /// How deep inlined bodies may nest in one walk.
 const DEEPEST: u32 = 12;
@@ -50,7 +51,8 @@ pub struct Inlined {
 }
 
 impl Optimizer<'_> {
-    /// Returns the code that replaces a call, or else leaves the call, perhaps of a specialised callee.
+    /// Returns the code that replaces a call, or else leaves the call, perhaps of a specialised
+    /// callee.
     pub(super) fn expand_call(
         &mut self,
         call: &mut Expr,
@@ -113,7 +115,8 @@ impl Optimizer<'_> {
         }
         let is_wanted = match self.level {
             Level::Size => self.phase != Phase::Early,
-            // An engine that compiles hot functions again does so for their next call, so a loop keeps its function.
+            // An engine that compiles hot functions again does so for their next call, so a loop
+            // keeps its function.
             _ => {
                 saves_allocation(summary, args, false)
                     || self.phase != Phase::Early && !summary.has_loop && !site.is_cold
@@ -188,7 +191,8 @@ impl Optimizer<'_> {
         }
     }
 
-    /// Keeps the counts of callers about right when a call of `callee` gives way to a copy of its code.
+    /// Keeps the counts of callers about right when a call of `callee` gives way to a copy of its
+    /// code.
     pub(super) fn move_call(&mut self, callee: FuncId, copy: &Expr) {
         let callers = &mut self.status[callee].callers;
         *callers = callers.saturating_sub(1);

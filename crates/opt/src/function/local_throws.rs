@@ -1,4 +1,5 @@
-//! Turns a throw that is caught in the same function into a branch. A real throw costs microseconds.
+//! Turns a throw that is caught in the same function into a branch. A real throw costs
+//! microseconds.
 
 use zenac_ir::{Body, Expr, Label, LocalId, Op, Type};
 
@@ -16,7 +17,8 @@ pub fn run(body: &mut Body) -> bool {
 
 fn shortcut(expr: &mut Expr, body: &mut Body) -> Option<()> {
     let Op::Try(caught) = expr.op else { return None };
-    // A handler that throws again, as `finally` does, must leave the first throw's backtrace to be reported.
+    // A handler that throws again, as `finally` does, must leave the first throw's backtrace to be
+    // reported.
     if expr.args[1].any(&mut |node| node.op == Op::Throw && local_behind(&node.args[0]).is_some()) {
         return None;
     }

@@ -1,6 +1,7 @@
 //! The passes over one function, and the order in which functions and passes are taken.
 //!
-//! A callee is optimised before its caller, so the inliner judges it by its final size and copies finished code.
+//! A callee is optimised before its caller, so the inliner judges it by its final size and copies
+//! finished code.
 
 mod blocks;
 mod constructors;
@@ -34,11 +35,12 @@ use crate::Level;
 use crate::analysis::classes::Classes;
 use crate::analysis::effects::is_pure;
 use crate::analysis::slots::Slots;
-use crate::edit::{edit_bodies, edit_body, renumber};
+use crate::edit::{any_tail, edit_bodies, edit_body, renumber};
 use crate::program::prune::Census;
 use crate::retype::retype_all;
 
-/// How often the passes may go round on one function. Each layer of nested objects needs one more turn.
+/// How often the passes may go round on one function. Each layer of nested objects needs one more
+/// turn.
 const MOST_TURNS: usize = 8;
 /// How many functions may wait for a callee to be optimised, which bounds the compiler's own stack.
 const LONGEST_WAIT: u32 = 200;
@@ -212,9 +214,7 @@ impl Optimizer<'_> {
             self.phase != Phase::Early && contents.branches > 1 && switches::run(body);
         changed |= tidy(body);
         if contents.blank_objects && constructors::run(body, param_count, &module.types)
-            || contents.objects
-                && contents.assignments
-                && scalars::run(body, param_count, &module.types)
+            || contents.objects && scalars::run(body, param_count, &module.types)
         {
             return true;
         }
@@ -239,7 +239,8 @@ impl Optimizer<'_> {
         }
     }
 
-    /// Gives the function the type of what it really returns, by `return` or from the end of its body.
+    /// Gives the function the type of what it really returns, by `return` or from the end of its
+    /// body.
     fn sharpen_result(&mut self, id: FuncId, returned: Type, at_end: Type) {
         let declared = self.module.functions[id].result;
         let found = self.module.types.join(returned, at_end);
@@ -256,6 +257,7 @@ impl Optimizer<'_> {
 #[derive(Default)]
 struct Contents {
     assignments: bool,
+    /// A local is given a new object.
     objects: bool,
     blank_objects: bool,
     tries: bool,
@@ -267,9 +269,12 @@ impl Contents {
     fn of(expr: &Expr, function: FuncId) -> Contents {
         let mut contents = Contents::default();
         expr.walk(&mut |node| match node.op {
-            Op::Set(_) => contents.assignments = true,
-            Op::New(_) => contents.objects = true,
-            Op::NewDefault(_) => (contents.objects, contents.blank_objects) = (true, true),
+            Op::Set(_) => {
+                contents.assignments = true;
+                let is_new = |tail: &Expr| matches!(tail.op, Op::New(_) | Op::NewDefault(_));
+                contents.objects |= node.args[0].ty.is_ref() && any_tail(&node.args[0], is_new);
+            }
+            Op::NewDefault(_) => contents.blank_objects = true,
             Op::Try(_) => contents.tries = true,
             Op::Call(callee) => contents.recursion |= callee == function,
             Op::If => contents.branches += 1,

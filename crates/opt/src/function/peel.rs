@@ -1,8 +1,9 @@
 //! Writes out the first turn of a small inner loop ahead of the loop.
 //!
-//! A load or check that does not change from turn to turn is then a repeat of one that has already been made. `reuse`
-//! removes such loads, and the engines remove such checks: wasmtime makes four for each access to an array. Unlike
-//! hoisting, this needs no proof that the operation is safe to do early.
+//! A load or check that does not change from turn to turn is then a repeat of one that has already
+//! been made. `reuse` removes such loads, and the engines remove such checks: wasmtime makes four
+//! for each access to an array. Unlike hoisting, this needs no proof that the operation is safe to
+//! do early.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use zenac_ir::{Body, Expr, Label, LocalId, Numeric, Op, Type};
@@ -27,7 +28,8 @@ fn visit(expr: &mut Expr, body: &mut Body) -> bool {
     true
 }
 
-/// Whether the loop counts, indexes one array on every turn, and has no call or allocation to dwarf the saving.
+/// Whether the loop counts, indexes one array on every turn, and has no call or allocation to dwarf
+/// the saving.
 fn is_worth_peeling(repeat: &Expr) -> bool {
     let mut changing = FxHashSet::<LocalId>::default();
     repeat.walk(&mut |node| changing.extend(assigned(&node.op)));

@@ -1,7 +1,8 @@
-//! The forward walk: propagates constants, copies and types, folds each node, and inlines calls as it meets them.
+//! The forward walk: propagates constants, copies and types, folds each node, and inlines calls as
+//! it meets them.
 //!
-//! An inlined body is walked at once with what is known of its arguments, so one walk can resolve a whole chain such as
-//! "make an iterator, learn its class, call its `next` directly, inline that".
+//! An inlined body is walked at once with what is known of its arguments, so one walk can resolve a
+//! whole chain such as "make an iterator, learn its class, call its `next` directly, inline that".
 
 use zenac_ir::{Body, Constant, Expr, FuncId, LocalId, Numeric, Op, Type};
 
@@ -202,7 +203,8 @@ impl Propagator<'_, '_> {
         self.retype(expr);
     }
 
-    /// Visits an argument. If it does not finish, the node becomes its arguments up to there, and this gives false.
+    /// Visits an argument. If it does not finish, the node becomes its arguments up to there, and
+    /// this gives false.
     fn operand(&mut self, expr: &mut Expr, index: usize) -> bool {
         self.visit(&mut expr.args[index]);
         let finishes = expr.args[index].ty != Type::Never;
@@ -245,7 +247,8 @@ impl Propagator<'_, '_> {
 
     fn two_arms(&mut self, expr: &mut Expr) {
         let [condition, then, otherwise] = expr.args.as_mut_slice() else { return };
-        // If one arm does not finish, the facts of the other still hold after the `if`. So that one goes last.
+        // If one arm does not finish, the facts of the other still hold after the `if`. So that one
+        // goes last.
         let first_holds = otherwise.ty != Type::Never;
         let (first, second) = if first_holds { (then, otherwise) } else { (otherwise, then) };
         let mark = self.facts.mark();

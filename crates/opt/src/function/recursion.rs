@@ -1,4 +1,5 @@
-//! Inlines a small function that calls itself several times into itself, once. That about halves the number of calls.
+//! Inlines a small function that calls itself several times into itself, once. That about halves
+//! the number of calls.
 
 use zenac_ir::{Body, Expr, FuncId, LocalId, Op};
 

@@ -1,7 +1,7 @@
 //! Keeps the result of a load or cast in a local when the same one is certain to be needed again.
 //!
-//! A first walk gives equal values equal numbers and notes which nodes repeat an earlier one; a second rewrites them.
-//! Nodes are identified by their position in the order of evaluation.
+//! A first walk gives equal values equal numbers and notes which nodes repeat an earlier one; a
+//! second rewrites them. Nodes are identified by their position in the order of evaluation.
 
 use rustc_hash::FxHashMap;
 use zenac_ir::{Body, Constant, Expr, LocalId, Module, Op, Table, Type};
@@ -49,7 +49,8 @@ fn share(
     expr.rewrite(&mut |node| {
         position += 1;
         if let Some(local) = repeats.get(&position).and_then(|first| kept[first]) {
-            // The arguments are free of effects, except that one may be the first of a value that is needed later.
+            // The arguments are free of effects, except that one may be the first of a value that
+            // is needed later.
             node.args.iter_mut().for_each(|arg| discard(arg, module));
             replace_keeping_args(node, body.get(local));
         }
@@ -223,7 +224,8 @@ impl Numbering<'_> {
         number
     }
 
-    /// A read of the field now gives the value that was stored, which is the node just before the store.
+    /// A read of the field now gives the value that was stored, which is the node just before the
+    /// store.
     fn note_store(
         &mut self,
         class: zenac_ir::TypeId,

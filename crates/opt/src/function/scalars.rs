@@ -1,8 +1,9 @@
 //! Replaces objects that never leave the function by one local for each field.
 //!
-//! Locals that are copied to one another form a group. A group qualifies if it only ever holds new objects of one
-//! class, or null, and is only tested for null and has its fields used. A copy becomes a copy of each field, which is
-//! right only for objects that do not change: so a group with a write must be one local with one assignment.
+//! Locals that are copied to one another form a group. A group qualifies if it only ever holds new
+//! objects of one class, or null, and is only tested for null and has its fields used. A copy
+//! becomes a copy of each field, which is right only for objects that do not change: so a group
+//! with a write must be one local with one assignment.
 
 use zenac_ir::{Body, Constant, Expr, LocalId, Op, Table, TrapCause, Type, TypeId, Types};
 
@@ -223,7 +224,8 @@ impl Replacer<'_> {
                 (source.fields.iter().map(|&field| self.body.get(field)).collect(), present)
             }
             None if matches!(value.op, Op::New(_)) => {
-                // The arguments may read the object that is being replaced, so they are all evaluated first.
+                // The arguments may read the object that is being replaced, so they are all
+                // evaluated first.
                 value.args.iter_mut().for_each(|arg| spill(arg, self.body, &mut items));
                 (
                     declared

@@ -1,4 +1,5 @@
-//! Gives each `if` its shortest form: a `Select` between two cheap numbers, and otherwise no empty first arm.
+//! Gives each `if` its shortest form: a `Select` between two cheap numbers, and otherwise no empty
+//! first arm.
 
 use zenac_ir::{Body, Expr, Module, Op};
 

@@ -9,8 +9,8 @@ use crate::edit::is_list;
 /// How many nodes the search for a read may pass.
 const REACH: u32 = 64;
 
-/// With `tees`, a local that is read again later is set on the way. Returns whether a test of a value with several
-/// tails came about, which tidying can then thread.
+/// With `tees`, a local that is read again later is set on the way. Returns whether a test of a
+/// value with several tails came about, which tidying can then thread.
 pub fn run(body: &mut Body, module: &Module, tees: bool) -> bool {
     let mut sinker = Sinker { usage: usage(body, 0), module, tees, moved_branches: false };
     body.expr.rewrite(&mut |node| {
@@ -33,7 +33,8 @@ struct Sinker<'a> {
 
 impl Sinker<'_> {
     fn list(&mut self, items: &mut Vec<Expr>) {
-        // Working backwards lets a run of assignments sink into one expression. `items[kept..]` is what is done.
+        // Working backwards lets a run of assignments sink into one expression. `items[kept..]` is
+        // what is done.
         let mut kept = items.len();
         for index in (0..items.len()).rev() {
             let (before, after) = items.split_at_mut(kept);

@@ -1,5 +1,6 @@
-//! Copies a function for the closure, or other object of a known class, that it is given, so that the copy's calls of
-//! that object are direct. A recursive call in the copy passes the same class, and so finds the copy again.
+//! Copies a function for the closure, or other object of a known class, that it is given, so that
+//! the copy's calls of that object are direct. A recursive call in the copy passes the same class,
+//! and so finds the copy again.
 
 use zenac_ir::{Expr, FuncId, Type};
 
@@ -45,7 +46,8 @@ impl Optimizer<'_> {
         Some(copy)
     }
 
-    /// The callee's parameter types, with the exact class of each argument that it dispatches on, if any is news to it.
+    /// The callee's parameter types, with the exact class of each argument that it dispatches on,
+    /// if any is news to it.
     fn exact_params(&self, callee: FuncId, summary: Summary, call: &Expr) -> Option<Vec<Type>> {
         let function = &self.module.functions[callee];
         let mut params = None;

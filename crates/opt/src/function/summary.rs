@@ -1,4 +1,5 @@
-//! What a caller needs to know about an optimised function in order to decide on inlining or specialising it.
+//! What a caller needs to know about an optimised function in order to decide on inlining or
+//! specialising it.
 
 use zenac_ir::{Expr, FuncId, LocalId, Op};
 
@@ -29,7 +30,8 @@ pub struct Summary {
     pub may_throw: bool,
     /// It may return an object that it has just made.
     pub returns_fresh: bool,
-    /// The parameters that are used for more than their class and fields, and so need a real object.
+    /// The parameters that are used for more than their class and fields, and so need a real
+    /// object.
     pub escaping: Params,
     /// The parameters that it, or a function that it passes them to, makes virtual calls on.
     pub dispatched: Params,
@@ -79,7 +81,8 @@ impl Optimizer<'_> {
             Op::Call(callee) => {
                 summary.is_recursive |= callee == function;
                 looks_at_first = self.is_dispatcher(callee);
-                // What the targets of a dispatch do with their arguments is not known yet, so hope for the best.
+                // What the targets of a dispatch do with their arguments is not known yet, so hope
+                // for the best.
                 let hopes = looks_at_first || self.is_dispatcher(function);
                 let dispatched =
                     self.summary(callee).map(|callee| callee.dispatched).unwrap_or_default();

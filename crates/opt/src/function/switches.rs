@@ -143,7 +143,8 @@ fn switch(subject: Expr, tests: Vec<Test>, arms: Vec<Expr>, default: Expr, ty: T
     Expr::new(op, [subject].into_iter().chain(arms).chain([default]).collect(), ty)
 }
 
-/// A class test is false for null, where a class switch traps. So null goes round the switch to the default.
+/// A class test is false for null, where a class switch traps. So null goes round the switch to the
+/// default.
 fn switch_unless_null(
     subject: Expr,
     tests: Vec<Test>,

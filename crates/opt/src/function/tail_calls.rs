@@ -63,7 +63,7 @@ fn restart(mut arguments: Vec<Expr>, top: Label, body: &mut Body) -> Expr {
     let mut items = Vec::new();
     let mut assignments = Vec::new();
     for (param, argument) in (0..).map(LocalId).zip(&mut arguments) {
-        // Passing a parameter on needs no code, unless a later argument assigns it. Copy propagation sees to that.
+        // The arguments may read the parameters, so all are evaluated before any is assigned.
         spill(argument, body, &mut items);
         assignments.push(Expr::set(param, argument.take()));
     }

@@ -1,4 +1,5 @@
-//! The part of tidying that sends control straight to the right arm of an `if` wherever its condition is decided.
+//! The part of tidying that sends control straight to the right arm of an `if` wherever its
+//! condition is decided.
 //!
 //! That is how `a && b` becomes two branches, and how an inlined `next()` loses its flag.
 
@@ -45,7 +46,8 @@ impl Tidy<'_> {
         true
     }
 
-    /// Moves a comparison with a constant to where the other side is decided, if that is a constant somewhere.
+    /// Moves a comparison with a constant to where the other side is decided, if that is a constant
+    /// somewhere.
     pub fn compare_in_tails(&mut self, expr: &mut Expr, op: Numeric) {
         let Some(constant) = expr.args[1].as_i32() else { return };
         let mut varying = 0;

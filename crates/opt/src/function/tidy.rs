@@ -1,7 +1,8 @@
 //! Brings control flow into one plain form, which the other passes rely on.
 //!
-//! Afterwards lists are flat, statements have no unused values, nothing follows what does not finish, no condition is
-//! a negation, and an `if` with an arm that does not finish is a *guard*: its other arm is empty.
+//! Afterwards lists are flat, statements have no unused values, nothing follows what does not
+//! finish, no condition is a negation, and an `if` with an arm that does not finish is a *guard*:
+//! its other arm is empty.
 
 use zenac_ir::{Body, Expr, Label, LocalId, Module, Numeric, Op, Type};
 
@@ -130,7 +131,8 @@ impl Tidy<'_> {
         }
     }
 
-    /// Sets the locals where each tuple is made. The first one keeps its value in place, since a test of it tends to follow.
+    /// Sets the locals where each tuple is made. The first one keeps its value in place, since a
+    /// test of it tends to follow.
     fn unpack(&mut self, expr: &mut Expr, locals: &[LocalId]) {
         let mut value = expr.args[0].take();
         if !any_tail(&value, |tail| tail.op == Op::Tuple) {

@@ -1,4 +1,5 @@
-//! Makes an object whose fields are all constant once, as a global, if nothing can tell that it is shared.
+//! Makes an object whose fields are all constant once, as a global, if nothing can tell that it is
+//! shared.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use zenac_ir::{Expr, Global, GlobalId, Heap, Module, Op, Table, TypeId};
@@ -32,7 +33,8 @@ pub fn run(module: &mut Module) {
     });
 }
 
-/// The classes whose objects never change, and whose identity neither the program nor the host can look at.
+/// The classes whose objects never change, and whose identity neither the program nor the host can
+/// look at.
 fn shareable_classes(module: &Module) -> Table<TypeId, bool> {
     let types = &module.types;
     let mut observed: FxHashSet<_> =

@@ -31,7 +31,8 @@ pub fn run(module: &mut Module) {
         shapes.push(if def.is_array() { def.shape.clone() } else { Shape::Struct(fields) });
     }
 
-    // Dropping an argument asks for its effects, which are judged by the old layouts. So renumbering comes second.
+    // Dropping an argument asks for its effects, which are judged by the old layouts. So
+    // renumbering comes second.
     edit_bodies(module, |module, _, body| {
         edit_body(body, |body, expr| {
             expr.rewrite(&mut |node| drop_stores(node, body, module, &layouts))

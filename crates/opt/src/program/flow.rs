@@ -1,5 +1,6 @@
-//! Gives every place in the program the type of what really reaches it, and replaces those that only ever hold one
-//! constant. That removes null from most types, turns interface types into classes, and packs arrays of small integers.
+//! Gives every place in the program the type of what really reaches it, and replaces those that
+//! only ever hold one constant. That removes null from most types, turns interface types into
+//! classes, and packs arrays of small integers.
 
 use zenac_ir::{Body, Expr, FuncId, Module, Op, Type};
 

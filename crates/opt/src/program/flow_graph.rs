@@ -1,7 +1,7 @@
 //! Finds what can reach each local, parameter, result, field and global of the program.
 //!
-//! Each such place is a node, and each assignment, argument or return an edge. Values only ever widen, through a
-//! lattice a few steps high, so solving takes time linear in the number of edges.
+//! Each such place is a node, and each assignment, argument or return an edge. Values only ever
+//! widen, through a lattice a few steps high, so solving takes time linear in the number of edges.
 
 use zenac_ir::{
     Constant, Expr, FuncId, GlobalId, Heap, Module, Numeric, Op, Table, Type, TypeId, Types,
@@ -184,7 +184,7 @@ impl<'a> Builder<'a> {
             self.result = (!module.types.values(&function.result).is_empty())
                 .then_some(self.solution.first_result[id]);
             self.blocks = vec![None; function.body.label_count as usize];
-            // Only the host knows what is in an external reference, and what a handler catches is not followed.
+            // Only the host knows what is in an external reference.
             for (local, &ty) in
                 function.body.locals.iter().filter(|(_, ty)| ty.heap() == Some(Heap::Extern))
             {

@@ -1,4 +1,5 @@
-//! Turns the start function's constant initialisers into constant globals, and drops writes to globals that nothing reads.
+//! Turns the start function's constant initialisers into constant globals, and drops writes to
+//! globals that nothing reads.
 
 use zenac_ir::{Expr, FuncId, GlobalId, Module, Op, Table};
 
@@ -36,7 +37,8 @@ pub fn run(module: &mut Module) {
     }
 }
 
-/// An assignment of a constant may happen at the very beginning if nothing before it touches the global.
+/// An assignment of a constant may happen at the very beginning if nothing before it touches the
+/// global.
 fn fold_initializers(module: &mut Module, start: FuncId, writes: &mut Table<GlobalId, u32>) {
     let mut code = module.functions[start].body.expr.take();
     let statements =

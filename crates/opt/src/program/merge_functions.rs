@@ -1,4 +1,5 @@
-//! Keeps one of each set of identical functions, such as the instances of a generic over types of one layout.
+//! Keeps one of each set of identical functions, such as the instances of a generic over types of
+//! one layout.
 
 use std::hash::{Hash, Hasher};
 
@@ -50,7 +51,8 @@ fn find_duplicates(module: &Module, level: Level, survivors: &mut Table<FuncId, 
     found
 }
 
-/// Unless size is all that counts, it includes the places that a backtrace could show, so that those stay right.
+/// Unless size is all that counts, it includes the places that a backtrace could show, so that
+/// those stay right.
 fn fingerprint(module: &Module, id: FuncId, level: Level) -> u64 {
     let function = &module.functions[id];
     let mut hasher = FxHasher::default();

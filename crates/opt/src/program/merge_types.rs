@@ -1,5 +1,5 @@
-//! Removes the types that nothing names, base classes included, and keeps one of each set of types that have the same
-//! layout and that no test, cast or host tells apart.
+//! Removes the types that nothing names, base classes included, and keeps one of each set of types
+//! that have the same layout and that no test, cast or host tells apart.
 
 use rustc_hash::FxHashMap;
 use zenac_ir::{Expr, Heap, Module, Op, Table, Type, TypeDef, TypeId, Types};

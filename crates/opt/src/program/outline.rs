@@ -1,7 +1,8 @@
 //! Moves the inner loops of a function that runs only once into functions of their own.
 //!
-//! V8 first compiles a function quickly and badly, and uses the good code that it makes later only for the next call.
-//! A loop in `main` would never get there. A loop that is a function, and is called from another loop, does.
+//! V8 first compiles a function quickly and badly, and uses the good code that it makes later only
+//! for the next call. A loop in `main` would never get there. A loop that is a function, and is
+//! called from another loop, does.
 
 use indexmap::IndexMap;
 use zenac_ir::{Body, Expr, FuncId, Function, LocalId, Module, Op, Site, Type};
@@ -59,7 +60,8 @@ impl Outliner<'_> {
         let results = self.module.types.pack(read(&outputs));
         let mut body = Body { expr: Expr::seq(vec![region.take(), results]), ..self.body.clone() };
         renumber(&mut body, inputs.iter().copied());
-        // It has its parent's name and its call is hidden, so a backtrace shows the two as one frame.
+        // It has its parent's name and its call is hidden, so a backtrace shows the two as one
+        // frame.
         let parent = &self.module.functions[self.function];
         let params = body.locals.values()[..inputs.len()].to_vec();
         let header = Function::new(parent.name.clone(), parent.kind, params, body.expr.ty);

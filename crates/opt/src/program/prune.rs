@@ -1,18 +1,20 @@
-//! Removes the functions and globals that the exports cannot reach, marks the classes that nothing instantiates as
-//! abstract, and takes a census of the calls that remain.
+//! Removes the functions and globals that the exports cannot reach, marks the classes that nothing
+//! instantiates as abstract, and takes a census of the calls that remain.
 
 use zenac_ir::{Exported, Expr, FuncId, Function, Global, GlobalId, Module, Op, Table, TypeId};
 
 pub struct Census {
     /// The number of calls of each function. One that the host calls counts as having several.
     pub callers: Table<FuncId, u32>,
-    /// Whether it may run many times in one call from the host: it is reached from a loop or a recursion.
+    /// Whether it may run many times in one call from the host: it is reached from a loop or a
+    /// recursion.
     pub is_hot: Table<FuncId, bool>,
     /// The number of nodes in the program.
     pub size: u32,
 }
 
-/// Renumbers functions in the order they are reached, and globals so that each follows those its initialiser reads.
+/// Renumbers functions in the order they are reached, and globals so that each follows those its
+/// initialiser reads.
 pub fn run(module: &mut Module) -> Census {
     let old_functions: Table<_, _> =
         std::mem::take(&mut module.functions).into_values().into_iter().map(Err).collect();

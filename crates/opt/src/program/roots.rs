@@ -1,7 +1,7 @@
 //! Gives the unrelated classes that one class switch chooses between a common parent.
 //!
-//! Flow analysis can then type an interface value as that parent, and the switch can read a class id from it instead
-//! of testing for one class after another.
+//! Flow analysis can then type an interface value as that parent, and the switch can read a class
+//! id from it instead of testing for one class after another.
 
 use zenac_ir::{Module, Op, TypeId};
 
