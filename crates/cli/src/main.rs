@@ -20,6 +20,10 @@ use report::Reporter;
 use status::{Outcome, Stop};
 use zenac::args::{self, Cli, Command};
 
+/// The compiler's trees are many small allocations, on which the system's allocator is slow.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() {
     let cli = Cli::from_command_line();
     if !matches!(cli.command, Command::Lsp { .. }) {
