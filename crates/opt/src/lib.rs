@@ -71,7 +71,7 @@ impl Pipeline<'_> {
         self.functions(Phase::Last);
         let census = self.prune();
         if level == Level::Speed {
-            self.pass("constant objects", constant_objects::run);
+            self.pass("constant objects", |module| constant_objects::run(module, &census));
             self.pass("outlining loops", |module| outline::run(module, &census));
         }
         self.pass("finishing", |module| function::finish_all(module, level));

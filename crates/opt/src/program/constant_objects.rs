@@ -4,12 +4,21 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use zenac_ir::{Expr, Global, GlobalId, Heap, Module, Op, Table, TypeId};
 
+use super::prune::Census;
 use crate::edit::{all_code, edit_bodies};
 
-pub fn run(module: &mut Module) {
+/// The time that wasmtime takes to compile a module grows faster than the square of the globals
+/// that one function uses, so only this many are added.
+const MOST_OBJECTS: usize = 32;
+
+pub fn run(module: &mut Module, census: &Census) {
     let shareable = shareable_classes(module);
     let mut made: FxHashMap<(TypeId, Vec<Op>), GlobalId> = FxHashMap::default();
-    edit_bodies(module, |module, _, body| {
+    edit_bodies(module, |module, function, body| {
+        // What runs once saves nothing.
+        if !census.is_hot[function] && !body.expr.any(&mut |node| matches!(node.op, Op::Loop(_))) {
+            return;
+        }
         body.expr.rewrite(&mut |node| {
             let Op::New(class) = node.op else { return };
             let is_constant = |arg: &Expr| match arg.op {
@@ -18,6 +27,9 @@ pub fn run(module: &mut Module) {
             };
             if shareable[class] && node.args.iter().all(is_constant) {
                 let key = (class, node.args.iter().map(|arg| arg.op.clone()).collect());
+                if made.len() == MOST_OBJECTS && !made.contains_key(&key) {
+                    return;
+                }
                 let global = *made.entry(key).or_insert_with(|| {
                     let name = module.types[class].name.clone();
                     module.globals.push(Global {
