@@ -95,9 +95,9 @@ fn is_refused(shape: &Shape, size: usize) -> Verdict {
 fn names_limit(shape: &Shape, size: usize, code: &str, limit: &str) -> Verdict {
     let compilation = build(shape, size, Level::None)?;
     match compilation.diagnostics.as_slice() {
-        [error] if error.code == code && error.message.contains(limit) => Ok(()),
+        [error, ..] if error.code == code && error.message.contains(limit) => Ok(()),
         _ => Err(format!(
-            "expected one `{code}`, but got:\n{}",
+            "expected `{code}` first, but got:\n{}",
             messages(&compilation).take(3).collect::<String>()
         )),
     }

@@ -18,7 +18,7 @@ const EXPRESSIONS: &[Production] = &[
     (3, Generator::narrow),
     (2, Generator::try_),
     (1, Generator::pipeline),
-    (2, Generator::round_trip),
+    (2, |g, ty| g.round_trip(ty, 20)),
     (3, |g, ty| g.assignment_of(ty)),
     (6, Generator::unbound_method),
 ];
@@ -190,11 +190,11 @@ impl Generator {
         })
     }
 
-    /// Widens a value and casts it back. Now and then it is another value, and the cast may trap.
-    fn round_trip(&mut self, ty: &Type) -> Option<Node> {
+    /// Widens a value and casts it back. One time in `odds` it is another value, and may trap.
+    pub fn round_trip(&mut self, ty: &Type, odds: u32) -> Option<Node> {
         let can_cast = ty.is_scalar() || matches!(ty, Type::Named(..) | Type::Element);
         let wide = if can_cast { self.wider(ty) } else { return None };
-        let value = if self.one_in(20) { self.expression(&wide) } else { self.expression(ty) };
+        let value = if self.one_in(odds) { self.expression(&wide) } else { self.expression(ty) };
         Some(value.wrap(Op::Id, &wide).wrap(Op::Cast, ty))
     }
 

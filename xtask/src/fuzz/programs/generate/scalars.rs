@@ -26,6 +26,11 @@ const WIDE_FLOATS: [f64; 4] = [5e-324, f64::MIN_POSITIVE, f64::MAX, 9_007_199_25
 impl Generator {
     pub fn constant(&mut self, ty: &Type) -> Node {
         let constant = match *ty {
+            // NaN and infinity have no literal.
+            Type::Number(number) if number.is_float() && self.one_in(4) => {
+                let args = [self.choose([0, 0, 1]), 0].map(|value| Node::number(number, value));
+                return Node::new(Op::Binary("/"), args, ty);
+            }
             Type::Number(Number::F32) => Scalar::Float(Number::F32, f64::from(self.float() as f32)),
             Type::Number(Number::F64) => {
                 let value = if self.one_in(8) { self.choose(WIDE_FLOATS) } else { self.float() };
@@ -160,7 +165,8 @@ impl Generator {
             _ => {
                 let common = self.choose(Number::ALL);
                 let [left, right] = self.operand_types(operator, common);
-                self.binary(operator, &left, &right, boolean)
+                let comparison = self.binary(operator, &left, &right, boolean);
+                if self.one_in(3) { comparison.apply(Op::Unary("!")) } else { comparison }
             }
         }
     }
@@ -173,7 +179,8 @@ impl Generator {
                 let other = self.expression(&from.clone());
                 let is_ordered = other.ty != Type::Bool && !self.one_in(4);
                 let operator = self.choose(if is_ordered { ["<", ">="] } else { ["==", "!="] });
-                return Node::new(Op::Binary(operator), [value, other], to);
+                let comparison = Node::new(Op::Binary(operator), [value, other], to);
+                return if self.one_in(4) { comparison.apply(Op::Unary("!")) } else { comparison };
             }
             (from, Type::String) if self.float_text || !is_float(from) => {
                 let prefix = self.expression(to);

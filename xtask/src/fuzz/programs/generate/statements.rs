@@ -19,6 +19,7 @@ const STATEMENTS: &[Production] = &[
     (2, |g, _| Some(g.scoped(Generator::while_loop))),
     (2, |g, _| Some(g.scoped(Generator::for_in_loop))),
     (4, |g, _| g.scoped(Generator::tour)),
+    (3, |g, _| Some(g.unused_value())),
 ];
 
 impl Generator {
@@ -91,6 +92,17 @@ impl Generator {
         self.scope.push(Local { name, ty: ty.clone(), mutable });
         let annotation = Some(ty.clone());
         Node::statement(Op::Let { pattern: Pattern::Bind(name), annotation, mutable }, [value])
+    }
+
+    /// Its effects and its traps must happen all the same.
+    fn unused_value(&mut self) -> Node {
+        let ty = self.any_type();
+        let cast = if self.one_in(2) { self.round_trip(&ty, 3) } else { None };
+        let value = cast.unwrap_or_else(|| self.expression(&ty));
+        Node::statement(
+            Op::Let { pattern: Pattern::Wildcard, annotation: Some(ty), mutable: false },
+            [value],
+        )
     }
 
     fn destructuring(&mut self) -> Option<Node> {
