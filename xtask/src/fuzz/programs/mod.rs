@@ -19,9 +19,8 @@ use oracle::Behaviour;
 use v8::V8;
 use zenac_runtime::{Cause, End};
 
-/// The most bytes of source, by turns. Compiling for wasmtime takes most of a case's time, and many
-/// small programs try more than a few large ones.
-const MAX_SOURCE: [usize; 4] = [2_500, 3_000, 4_000, 8_000];
+/// Keeps a case quick. Compiling for wasmtime takes most of its time.
+const MAX_SOURCE: usize = 8_000;
 
 pub fn run(options: &Options) -> Result {
     let node = node::path()?;
@@ -43,7 +42,7 @@ fn from_seed(seed: u64) -> (Program, Behaviour) {
         let program = generate::program(&mut rng);
         if let Some(expected) = oracle::run(&program)
             && expected.output.lines().count() >= 5
-            && print::source(&program).len() <= MAX_SOURCE[seed as usize % MAX_SOURCE.len()]
+            && print::source(&program).len() <= MAX_SOURCE
         {
             return (program, expected);
         }
