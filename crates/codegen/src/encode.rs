@@ -38,7 +38,15 @@ impl Encoder<'_> {
         let mut open = Vec::new();
         for (position, instruction) in code.instructions.iter().enumerate() {
             offsets.push(bytes.len());
-            self.instruction(instruction, &open, bytes);
+            match *instruction {
+                Ins::Numeric(op) => opcode(op.opcode(), 0, bytes),
+                Ins::Memory(op @ (Memory::Size | Memory::Grow | Memory::Fill)) => {
+                    opcode(op.opcode(), 1, bytes)
+                }
+                Ins::Memory(op) => opcode(op.opcode(), 2, bytes),
+                Ins::On(ty, access) => self.access(ty, access, &mut InstructionSink::new(bytes)),
+                _ => self.other(instruction, &open, bytes),
+            }
             match instruction {
                 Ins::Open(..) => open.push(position),
                 Ins::End => drop(open.pop()),
@@ -47,7 +55,8 @@ impl Encoder<'_> {
         }
     }
 
-    fn instruction(&mut self, instruction: &Ins, open: &[usize], bytes: &mut Vec<u8>) {
+    /// Any instruction that has no function of its own below.
+    fn other(&mut self, instruction: &Ins, open: &[usize], bytes: &mut Vec<u8>) {
         let depth = |Target(position)| match open.binary_search(&position) {
             Ok(index) => (open.len() - 1 - index) as u32,
             Err(_) => open.len() as u32,
@@ -55,7 +64,6 @@ impl Encoder<'_> {
         let types = &mut self.types;
         let mut sink = InstructionSink::new(bytes);
         match *instruction {
-            Ins::Removed => return,
             Ins::Open(BlockKind::Block, ty) => sink.block(types.block(ty)),
             Ins::Open(BlockKind::Loop, ty) => sink.loop_(types.block(ty)),
             Ins::Open(BlockKind::If, ty) => sink.if_(types.block(ty)),
@@ -92,11 +100,6 @@ impl Encoder<'_> {
             Ins::GlobalGet(global) => sink.global_get(self.globals[global]),
             Ins::GlobalSet(global) => sink.global_set(self.globals[global]),
             Ins::Call(function) => sink.call(self.functions[function]),
-            Ins::Numeric(op) => return opcode(op.opcode(), 0, bytes),
-            Ins::Memory(op @ (Memory::Size | Memory::Grow | Memory::Fill)) => {
-                return opcode(op.opcode(), 1, bytes);
-            }
-            Ins::Memory(op) => return opcode(op.opcode(), 2, bytes),
             Ins::IsNull => sink.ref_is_null(),
             Ins::RefEq => sink.ref_eq(),
             Ins::NonNull(_) => sink.ref_as_non_null(),
@@ -106,7 +109,7 @@ impl Encoder<'_> {
             Ins::ToExtern => sink.extern_convert_any(),
             Ins::FromExtern => sink.any_convert_extern(),
             Ins::ArrayLen => sink.array_len(),
-            Ins::On(ty, access) => return self.access(ty, access, &mut sink),
+            Ins::Removed | Ins::Numeric(_) | Ins::Memory(_) | Ins::On(..) => &mut sink,
         };
     }
 
