@@ -285,11 +285,9 @@ pub(crate) fn suggest(
         .map(|name| (distance(name), name))
         .filter(|(distance, _)| *distance <= limit);
     match near.min() {
-        Some((_, name)) => diagnostic.with_note(format!("did you mean `{name}`?")).with_fix(
-            format!("Change to `{name}`"),
-            wrong.span,
-            name.as_str(),
-        ),
+        Some((_, name)) => {
+            diagnostic.with_fix(format!("did you mean `{name}`?"), wrong.span, name.as_str())
+        }
         None => diagnostic,
     }
 }

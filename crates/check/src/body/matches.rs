@@ -202,6 +202,6 @@ fn not_exhaustive(syntax: &ast::Match, missing: &[String], span: Span) -> Diagno
         .map(|case| format!("\n    case {case}: throw new Error('Not implemented')"))
         .collect();
     syntax.arms.last().into_iter().fold(error, |error, last| {
-        error.with_fix("Add the missing arms", last.span.at_end(), arms.clone())
+        error.with_fix("add the missing arms", last.span.at_end(), arms.clone())
     })
 }

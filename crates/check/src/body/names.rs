@@ -290,10 +290,9 @@ impl Checker<'_, '_> {
         };
         let message =
             format!("`{name}` means the prelude's here, and hides the member of that name");
-        let warning = Diagnostic::warning("prelude-hides-member", name.span, message)
-            .with_note(format!("write `{qualifier}.{name}` for the member"));
+        let warning = Diagnostic::warning("prelude-hides-member", name.span, message);
         self.report(warning.with_fix(
-            format!("Change to `{qualifier}.{name}`"),
+            format!("write `{qualifier}.{name}` for the member"),
             name.span,
             format!("{qualifier}.{name}"),
         ));

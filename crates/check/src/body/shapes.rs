@@ -173,8 +173,8 @@ impl<'a> Checker<'_, 'a> {
                     format!("`{name}` is not a class, and `:` does not rename a field"),
                 );
                 let renamed = format!("{} as {name}", field.name);
-                self.report(error.with_note(format!("write `{renamed}`")).with_fix(
-                    format!("Change to `{renamed}`"),
+                self.report(error.with_fix(
+                    format!("write `{renamed}`"),
                     field.name.span.to(*span),
                     renamed,
                 ));

@@ -129,11 +129,7 @@ impl Program<'_> {
                     span,
                     "this is an ordinary method",
                 );
-                self.report(warning.with_note("a constructor is written `new(...)`").with_fix(
-                    "Change to `new`",
-                    span,
-                    "new",
-                ));
+                self.report(warning.with_fix("write `new` for a constructor", span, "new"));
             }
             (MemberKind::Method(function), MemberKey::Name(name)) => {
                 self.validate_operator(function, name.as_str(), span)
@@ -310,7 +306,7 @@ impl Program<'_> {
                 let is_empty = syntax.is_some_and(|syntax| syntax.members.is_empty())
                     && body.end - body.start <= 3;
                 error.with_fix(
-                    "Add the missing members",
+                    "add the missing members",
                     end,
                     if is_empty { format!("\n{stubs}") } else { stubs },
                 )

@@ -260,7 +260,7 @@ impl Program<'_> {
             (Some(last), _) => (last.span.at_end(), format!("\n{import}")),
             (None, first) => (top_of(source.syntax, first), format!("{import}\n")),
         };
-        error.with_note(format!("add `{import}`")).with_fix(format!("Add `{import}`"), at, text)
+        error.with_fix(format!("add `{import}`"), at, text)
     }
 
     /// The specifier of a module that exports `name`: one that is imported already, or the library's.
