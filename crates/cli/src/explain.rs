@@ -13,6 +13,9 @@ const PAGES: [&str; 6] = [
     include_str!("../../../docs/errors/this.md"),
 ];
 
+/// A word that more codes contain is too vague to suggest them.
+const MOST_SUGGESTED: usize = 5;
+
 pub fn explain(code: Option<&str>) -> Outcome {
     let Some(code) = code else { return output::print(index()) };
     // People paste the whole of `error[code]:`.
@@ -21,7 +24,12 @@ pub fn explain(code: Option<&str>) -> Outcome {
         return output::print(format!("{code}\n\n{}", for_terminal(text)));
     }
     let distances = sections().map(|(name, _)| (strsim::osa_distance(&code, name), name));
+    let containing = sections().filter(|(name, _)| name.contains(&code));
+    let containing: Vec<_> = containing.map(|(name, _)| format!("`{name}`")).collect();
     let advice = match distances.min().filter(|&(distance, _)| distance <= 3) {
+        _ if (1..=MOST_SUGGESTED).contains(&containing.len()) => {
+            format!("did you mean {}?", containing.join(" or "))
+        }
         Some((_, near)) => format!("did you mean `{near}`?"),
         None => "`zenac explain` lists them all".to_owned(),
     };

@@ -34,7 +34,7 @@ pub fn init(name: Option<&Path>) -> Outcome {
         name => format!("  cd {name}\n"),
     });
     output::print(format!(
-        "{report}\nNext:\n{}  zenac run main.zena\n  zenac test\n",
+        "{report}\nNext:\n{}  zenac run main.zena\n  zenac test\n  zenac build greeting.zena --bindings\n",
         enter.unwrap_or_default()
     ))
 }

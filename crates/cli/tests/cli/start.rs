@@ -13,6 +13,8 @@ fn a_new_project_runs_and_passes_its_tests() {
     folder.zenac("init hello").shows(&["cd hello"]);
     folder.zenac("run hello/main.zena").prints("Hello, world!\n");
     folder.zenac("test hello").shows(&["2 passed, 0 failed"]);
+    folder.zenac("build hello/greeting.zena --bindings").prints("");
+    assert!(String::from_utf8(folder.read("greeting.d.ts")).unwrap().contains("greet: (name"));
 }
 
 #[test]
@@ -35,6 +37,7 @@ fn explain_knows_every_page_of_errors() {
     }
     folder.zenac("explain error[chained-range]").shows(&["Wrong:", "0..5..10", "Right:"]);
     folder.zenac("explain chained-rang").says(1, &["did you mean `chained-range`"]);
+    folder.zenac("explain immutable").says(1, &["`assignment-to-immutable`"]);
 }
 
 #[test]
