@@ -81,7 +81,8 @@ impl Generator {
 
     /// Prints something of the variables from that index of the scope on, so that they matter.
     fn observe_variables(&mut self, first: usize, statements: &mut Vec<Node>) {
-        for local in self.scope[first..].to_vec() {
+        for index in first..self.scope.len() {
+            let local = self.scope[index].clone();
             let scalar = self.scalar_from(Node::variable(local.name, &local.ty));
             statements.extend(scalar.map(|scalar| scalar.apply(Op::See)));
         }
