@@ -73,6 +73,13 @@ impl Program<'_> {
                 let members: Vec<Type> =
                     members.iter().map(|m| self.resolve_type(m, scope)).collect();
                 let ty = self.types.union(&members);
+                // This check cannot wait: whatever takes inline tuples apart counts on one length.
+                if self.types.is_inline(ty)
+                    && let Some(illegal) = self.illegal_union(ty)
+                {
+                    self.report(illegal.at(syntax.span));
+                    return Type::ERROR;
+                }
                 self.defer(scope, Deferred::Union(ty, syntax.span));
                 self.note_generic_union(ty, syntax.span);
                 ty
