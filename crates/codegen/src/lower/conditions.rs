@@ -106,23 +106,8 @@ fn is_boolean(expr: &Expr) -> bool {
     matches!(expr.op, Op::IsNull | Op::RefEq | Op::Is(_)) || opposite(expr).is_some()
 }
 
-/// The comparison that is true just when `expr` is false. The orderings of floats have none, for NaN.
+/// The comparison that is true just when `expr` is false, if there is one.
 fn opposite(expr: &Expr) -> Option<Numeric> {
-    use Numeric::*;
-    const PAIRS: [(Numeric, Numeric); 12] = [
-        (I32Eq, I32Ne),
-        (I32LtS, I32GeS),
-        (I32LtU, I32GeU),
-        (I32GtS, I32LeS),
-        (I32GtU, I32LeU),
-        (I64Eq, I64Ne),
-        (I64LtS, I64GeS),
-        (I64LtU, I64GeU),
-        (I64GtS, I64LeS),
-        (I64GtU, I64LeU),
-        (F32Eq, F32Ne),
-        (F64Eq, F64Ne),
-    ];
     let Op::Numeric(op) = expr.op else { return None };
-    PAIRS.iter().find_map(|&(a, b)| (op == a).then_some(b).or((op == b).then_some(a)))
+    op.opposite()
 }
