@@ -2,6 +2,7 @@
 
 use crate::{Result, shell};
 use std::collections::BTreeMap;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -113,11 +114,24 @@ impl Campaign<'_> {
             if verbose {
                 println!("seed {seed}");
             }
-            let outcome = worker(&Case { seed, campaign: self, activity });
+            let case = Case { seed, campaign: self, activity };
+            case.begin("// The fuzzer hung while it made this case.\n");
+            let outcome = panic::catch_unwind(AssertUnwindSafe(|| worker(&case)));
             *lock(activity) = None;
-            outcome?;
+            match outcome {
+                Ok(outcome) => outcome?,
+                Err(_) => _ = self.record("the fuzzer itself panicked", seed),
+            }
         }
         Ok(())
+    }
+
+    /// Returns whether the fault is the first of its kind.
+    fn record(&self, kind: &str, seed: u64) -> bool {
+        let mut faults = lock(&self.faults);
+        let seeds = faults.entry(kind.to_owned()).or_default();
+        seeds.push(seed);
+        seeds.len() == 1
     }
 
     /// A thread cannot be stopped, so a hang ends the process.
@@ -167,13 +181,9 @@ impl Case<'_> {
 
     /// Records a fault. The first of its kind is shrunk until the deadline, and saved.
     pub fn fail(&self, kind: &str, shrink: impl FnOnce(Instant) -> (String, Fault)) -> Result {
-        let mut faults = lock(&self.campaign.faults);
-        let seeds = faults.entry(kind.to_owned()).or_default();
-        seeds.push(self.seed);
-        if seeds.len() > 1 {
+        if !self.campaign.record(kind, self.seed) {
             return Ok(());
         }
-        drop(faults);
         let (input, fault) =
             shrink(Instant::now() + Duration::from_secs(self.campaign.options.shrink));
         let path = self.campaign.save(self.seed, &input)?;

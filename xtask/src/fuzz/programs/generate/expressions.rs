@@ -165,7 +165,9 @@ impl Generator {
             && last.is_closed()
             && self.one_in(2)
         {
-            names.iter().zip(earlier).for_each(|(name, ty)| self.rebind(*name, Some(ty)));
+            // Out here there is no sample of the function's type parameter.
+            let usable = names.iter().zip(earlier).filter(|(_, ty)| ty.is_closed());
+            usable.for_each(|(name, ty)| self.rebind(*name, Some(ty)));
             self.budget = 2;
             function.args.push(self.expression(last));
         }

@@ -24,6 +24,7 @@ pub fn program(rng: &mut Rng) -> Program {
         scope: Vec::new(),
         context: Context::default(),
         budget: 0,
+        pattern_depth: 0,
     };
     generator.module();
     generator.program
@@ -41,6 +42,8 @@ struct Generator {
     context: Context,
     /// How many more productions the current body may use before it must end in leaves.
     budget: i32,
+    /// How many class patterns are around the one being made.
+    pattern_depth: u32,
 }
 
 #[derive(Clone)]

@@ -4,6 +4,8 @@ use super::Generator;
 use crate::fuzz::programs::model::{Kind, Node, Op, Pattern, Role};
 use crate::fuzz::programs::types::{DeclId, Type};
 
+const DEEPEST_PATTERN: u32 = 4;
+
 impl Generator {
     pub fn match_(&mut self, ty: &Type) -> Option<Node> {
         let subject = self.scrutinee_type();
@@ -88,7 +90,11 @@ impl Generator {
             class => class,
         };
         let Type::Named(id, _) = class else { return Pattern::Wildcard };
-        let pattern = self.class_pattern(&class, id, Self::pattern);
+        // A class with several fields of its own kind would otherwise never end.
+        let part = if self.pattern_depth < DEEPEST_PATTERN { Self::pattern } else { Self::binding };
+        self.pattern_depth += 1;
+        let pattern = self.class_pattern(&class, id, part);
+        self.pattern_depth -= 1;
         if self.one_in(2) { Pattern::As(pattern.into(), self.bind(&class)) } else { pattern }
     }
 
