@@ -20,12 +20,15 @@ pub const THREAD_STACK: usize = WASM_STACK + 8 * MIB;
 /// very often as the live objects near one half. That argues for more; the cache argues for less.
 const INITIAL_HEAP: u64 = 64 * MIB as u64;
 
+/// A module of fewer bytes compiles in less time than threads take to start.
+const WORTH_THREADS: usize = 1000;
+
 const HEAP_PAGE: u64 = 1 << 16;
 
 /// The innermost frames that a backtrace keeps.
 pub const MAX_FRAMES: usize = 2000;
 
-pub fn new(options: &RunOptions) -> Result<Engine> {
+pub fn new(module_size: usize, options: &RunOptions) -> Result<Engine> {
     let mut config = Config::new();
     config
         .wasm_gc(true)
@@ -40,6 +43,7 @@ pub fn new(options: &RunOptions) -> Result<Engine> {
         .epoch_interruption(options.timeout.is_some())
         // These pay off over many instances, or under a native debugger; here they only slow the start.
         .memory_init_cow(false)
+        .parallel_compilation(module_size > WORTH_THREADS)
         .native_unwind_info(cfg!(windows));
     #[cfg(target_os = "linux")]
     config.with_host_memory(std::sync::Arc::new(crate::pages::HugePages));

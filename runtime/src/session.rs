@@ -54,7 +54,7 @@ impl Program {
         if !wasm.starts_with(b"\0asm") {
             return Err(Rejection::NotWasm);
         }
-        let engine = engine::new(options).map_err(Rejection::engine)?;
+        let engine = engine::new(wasm.len(), options).map_err(Rejection::engine)?;
         let wasm = start::defer(wasm).unwrap_or_else(|| wasm.to_vec());
         let module = Module::from_binary(&engine, &wasm)
             .map_err(|error| Rejection::Malformed(error.root_cause().to_string()))?;

@@ -29,8 +29,8 @@ fn main() {
     if !matches!(cli.command, Command::Lsp { .. }) {
         panic::set_hook(Box::new(report_panic));
     }
-    let outcome = zenac_driver::with_big_stack(|| execute(cli));
-    process::exit(outcome.map_or_else(Stop::report, |()| 0));
+    // Exiting from inside saves waiting for the thread and unmapping its stack.
+    zenac_driver::with_big_stack(|| process::exit(execute(cli).map_or_else(Stop::report, |()| 0)))
 }
 
 fn execute(cli: Cli) -> Outcome {
