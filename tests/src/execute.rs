@@ -10,10 +10,7 @@ use zenac_diagnostics::render_human;
 use zenac_driver::{Error, Level, Options, Project};
 use zenac_runtime::{End, Io, Outcome, RunOptions};
 
-use crate::{Case, Verdict};
-
-pub const LEVELS: [(Level, &str); 3] =
-    [(Level::None, "-O0"), (Level::Speed, "-O2"), (Level::Size, "-Os")];
+use crate::{Case, Setting, Verdict};
 
 /// A miscompiled loop should fail its test, not hang the suite.
 const TIME_LIMIT: Duration = Duration::from_secs(60);
@@ -71,9 +68,9 @@ impl Case {
     }
 
     /// The module that `zenac build` would write.
-    pub fn build(&self, options: &Options) -> Verdict<Vec<u8>> {
+    pub fn build(&self, setting: Setting, options: &Options) -> Verdict<Vec<u8>> {
         let mut project = self.load(options)?;
-        let output = project.lower(options).and_then(|ir| project.emit(ir, options));
+        let output = project.lower(options).and_then(|ir| setting.emit(&mut project, ir, options));
         Ok(output.map_err(|error| explain(&project, error))?.wasm)
     }
 
@@ -108,14 +105,15 @@ impl Case {
         let lowered = project.lower(options);
         self.judge_project(&project)?;
         let module = lowered.map_err(|error| explain(&project, error))?;
-        for (level, flag) in LEVELS {
-            let output = project.emit(module.clone(), &Options { level, ..options.clone() });
-            let outcome = output
-                .map_err(|error| explain(&project, error))
-                .and_then(|built| self.execute(&built.wasm));
-            outcome
-                .and_then(|outcome| judge(&outcome))
-                .map_err(|problem| format!("at {flag}: {problem}"))?;
+        let mut tried = Vec::new();
+        for setting in Setting::ALL {
+            let blame = |problem| format!("at {setting}: {problem}");
+            let output = setting.emit(&mut project, module.clone(), options);
+            let wasm = output.map_err(|error| blame(explain(&project, error)))?.wasm;
+            if !tried.contains(&wasm) {
+                self.execute(&wasm).and_then(|outcome| judge(&outcome)).map_err(blame)?;
+                tried.push(wasm);
+            }
         }
         Ok(())
     }
@@ -153,8 +151,8 @@ impl Case {
 
     fn check_symbols(&self) -> Verdict {
         let Some(symbols) = self.directive("symbols") else { return Ok(()) };
-        let wasm =
-            self.build(&Options { level: Level::None, debug: true, ..Options::default() })?;
+        let wasm = self
+            .build(Setting::Level(Level::None), &Options { debug: true, ..Options::default() })?;
         let names = function_names(&wasm).map_err(|error| error.to_string())?;
         match symbols
             .split_whitespace()

@@ -8,15 +8,17 @@ mod explained;
 pub mod extremes;
 mod library;
 mod marks;
+mod setting;
 mod snapshot;
 
 use std::path::Path;
 
 pub use case::{Case, Mode};
 pub use discover::cases;
-pub use execute::{Behaviour, LEVELS};
+pub use execute::Behaviour;
 pub use explained::check_codes_are_explained;
 pub use library::check_library;
+pub use setting::Setting;
 
 /// The error says why a test failed.
 pub type Verdict<T = ()> = Result<T, String>;

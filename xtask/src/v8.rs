@@ -5,7 +5,7 @@ use serde_json::Value;
 use std::fs::{self, File};
 use std::process::Command;
 use zenac_driver::{Options, Target, with_big_stack};
-use zenac_tests::{Behaviour, Case, LEVELS, Mode, Verdict};
+use zenac_tests::{Behaviour, Case, Mode, Setting, Verdict};
 
 /// What became of a module.
 pub enum Report {
@@ -26,20 +26,21 @@ pub fn run(filter: &str) -> Result {
         .retain(|case| case.mode == Mode::Run && case.name.contains(filter) && !needs_runner(case));
     let mut tally = Tally::default();
     let (mut runs, mut modules) = (Vec::new(), Vec::new());
-    for (case, (level, flag)) in cases.iter().flat_map(|case| LEVELS.map(|level| (case, level))) {
-        let options = Options { target: Target::Host, level, ..Options::default() };
-        match with_big_stack(|| case.build(&options)) {
+    let options = Options { target: Target::Host, ..Options::default() };
+    for (case, setting) in cases.iter().flat_map(|case| Setting::ALL.map(|setting| (case, setting)))
+    {
+        match with_big_stack(|| case.build(setting, &options)) {
             Ok(wasm) => {
-                runs.push((case, flag));
+                runs.push((case, setting));
                 modules.push(wasm);
             }
-            Err(problem) => tally.add(case, flag, Err(problem)),
+            Err(problem) => tally.add(case, setting, Err(problem)),
         }
     }
-    for ((case, flag), report) in runs.into_iter().zip(run_modules(&modules)?) {
+    for ((case, setting), report) in runs.into_iter().zip(run_modules(&modules)?) {
         match report {
-            Report::Ran(behaviour) => tally.add(case, flag, judge(case, behaviour)),
-            Report::Refused(problem) => tally.add(case, flag, Err(problem)),
+            Report::Ran(behaviour) => tally.add(case, setting, judge(case, behaviour)),
+            Report::Refused(problem) => tally.add(case, setting, Err(problem)),
             Report::Unsuitable => tally.skipped += 1,
         }
     }
@@ -82,11 +83,11 @@ struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, case: &Case, level: &str, verdict: Verdict) {
+    fn add(&mut self, case: &Case, setting: Setting, verdict: Verdict) {
         match verdict {
             Ok(()) => self.passed += 1,
             Err(problem) => {
-                println!("{} at {level}: {problem}", case.name);
+                println!("{} at {setting}: {problem}", case.name);
                 self.failed += 1;
             }
         }

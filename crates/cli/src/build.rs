@@ -15,7 +15,7 @@ pub fn build(args: &BuildArgs, reporter: &mut Reporter) -> Outcome {
     let options = options(args, path.as_deref())?;
     let project = Workspace::default().load(&args.file, options.target)?;
     path.iter().try_for_each(|path| refuse_to_overwrite_source(path, &project))?;
-    let (compiled, timings) = reporter.compilation(project.compile(&options));
+    let (compiled, timings) = reporter.compilation(project.compile_once(&options));
     reporter.timings(&timings);
     let mut compiled = compiled?;
     let bytes = match args.emit {

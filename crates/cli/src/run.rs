@@ -31,7 +31,7 @@ fn module(args: &RunArgs, reporter: &mut Reporter, timings: &mut Timings) -> Out
     let options = args.options();
     let project = Workspace::default().load(&args.file, options.target)?;
     let compiled;
-    (compiled, *timings) = reporter.compilation(project.compile(&options));
+    (compiled, *timings) = reporter.compilation(project.compile_once(&options));
     Ok(compiled?.wasm)
 }
 

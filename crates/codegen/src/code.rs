@@ -14,6 +14,8 @@ pub struct Code {
     pub instructions: Vec<Ins>,
     /// Where each instruction came from.
     pub sites: Vec<Site>,
+    /// Bytes for the data segment, each with the position of the constant that is to be its offset.
+    pub data: Vec<(usize, Box<[u8]>)>,
 }
 
 /// The target of a branch: the position of the instruction that opens it, or `FUNCTION`.
@@ -128,7 +130,13 @@ struct OpenBlock {
 impl Writer {
     pub fn new(locals: Table<LocalId, Type>, param_count: usize, label_count: u32) -> Writer {
         Writer {
-            code: Code { locals, param_count, instructions: Vec::new(), sites: Vec::new() },
+            code: Code {
+                locals,
+                param_count,
+                instructions: Vec::new(),
+                sites: Vec::new(),
+                data: Vec::new(),
+            },
             site: Site::NONE,
             stack: Stack(0),
             stacks: 0,
@@ -176,6 +184,14 @@ impl Writer {
 
     pub fn i32(&mut self, value: i32) {
         self.push(Ins::Const(Constant::I32(value)));
+    }
+
+    /// Pushes the offset that these bytes will have in the data segment.
+    pub fn offset_of(&mut self, bytes: &[u8]) {
+        if self.reachable {
+            self.code.data.push((self.code.instructions.len(), bytes.into()));
+        }
+        self.i32(-1);
     }
 
     /// Opens a block that jumps to `label` will target. Blocks that end at the same place may share

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 use zenac_ir::{Constant, Expr, FuncId, Function, FunctionKind, LocalId, Op, Type, TypeId, Types};
 
+use crate::code::{Code, Ins};
 use crate::limits;
 use crate::program::Program;
 
@@ -26,6 +27,14 @@ pub struct Data {
 }
 
 impl Data {
+    /// Adds the bytes that the code reads, and fills in their offsets.
+    pub fn place(&mut self, mut code: Code) -> Code {
+        for (position, bytes) in std::mem::take(&mut code.data) {
+            code.instructions[position] = Ins::Const(Constant::I32(self.offset_of(&bytes)));
+        }
+        code
+    }
+
     pub fn offset_of(&mut self, bytes: &[u8]) -> i32 {
         *self.offsets.entry(bytes.into()).or_insert_with(|| {
             self.bytes.extend(bytes);

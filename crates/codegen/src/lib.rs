@@ -19,8 +19,12 @@ mod sites;
 mod source_map;
 mod types;
 
+use wasmparser::{Parser, ValidPayload, Validator};
 use zenac_diagnostics::{Diagnostic, Sources};
 use zenac_ir::Module;
+
+/// With more functions than this, emitting takes a few milliseconds.
+const WORTH_THREADS: usize = 200;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -55,13 +59,16 @@ pub enum Error {
 pub fn emit(module: &Module, sources: &Sources, options: &Options) -> Result<Output, Error> {
     let (program, mut data) = program::Program::new(module, options);
     limits::check_program(&program)?;
-    let bodies = (program.defined_functions())
-        .map(|id| (id, locals::tighten(lower::function(&program, &mut data, id))))
-        .collect();
+    let functions: Vec<_> = program.defined_functions().collect();
+    let is_big = functions.len() > WORTH_THREADS;
+    let bodies = zenac_threads::map(functions, is_big, |id| {
+        (id, locals::tighten(lower::function(&program, id)))
+    });
+    let bodies = bodies.into_iter().map(|(id, code)| (id, data.place(code))).collect();
     let globals =
-        (program.globals.iter()).map(|&id| (id, lower::global(&program, &mut data, id))).collect();
+        program.globals.iter().map(|&id| (id, data.place(lower::global(&program, id)))).collect();
     let output = assemble::module(&program, bodies, globals, &data, sources)?;
-    validate(&output.wasm)?;
+    validate(&output.wasm, is_big).map_err(|error| Error::Invalid(error.to_string()))?;
     Ok(output)
 }
 
@@ -70,7 +77,15 @@ pub fn to_wat(wasm: &[u8]) -> Result<String, Error> {
     wasmprinter::print_bytes(wasm).map_err(|error| Error::Invalid(error.to_string()))
 }
 
-fn validate(wasm: &[u8]) -> Result<(), Error> {
-    let validated = wasmparser::Validator::new().validate_all(wasm);
-    validated.map(drop).map_err(|error| Error::Invalid(error.to_string()))
+fn validate(wasm: &[u8], is_big: bool) -> wasmparser::Result<()> {
+    let (mut validator, mut functions) = (Validator::new(), Vec::new());
+    for payload in Parser::new(0).parse_all(wasm) {
+        if let ValidPayload::Func(function, body) = validator.payload(&payload?)? {
+            functions.push((function, body));
+        }
+    }
+    let verdicts = zenac_threads::map(functions, is_big, |(function, body)| {
+        function.into_validator(Default::default()).validate(&body)
+    });
+    verdicts.into_iter().collect()
 }

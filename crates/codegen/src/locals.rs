@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use zenac_ir::{Constant, Id, LocalId, Table, Type};
 
 use crate::code::{BlockKind, Code, Ins};
@@ -38,7 +38,7 @@ fn keep_on_stack(code: &mut Code) {
             }
             Ins::Get(local, stack) => {
                 let store = last_store[local];
-                if code.instructions.get(store) == Some(&Ins::Set(local, Some(stack)))
+                if matches!(code.instructions.get(store), Some(&Ins::Set(_, after)) if after == Some(stack))
                     && let Ok(index) = candidates.binary_search(&store)
                 {
                     candidates.truncate(index);
@@ -54,7 +54,7 @@ fn keep_on_stack(code: &mut Code) {
 /// Shortens pairs of instructions that follow each other.
 fn merge_neighbours(code: &mut Code) {
     let instructions = &mut code.instructions;
-    let mut kept: Vec<usize> = Vec::new();
+    let mut kept = Vec::<usize>::with_capacity(instructions.len());
     for position in 0..instructions.len() {
         while let Some(&previous) = kept.last() {
             let merged = match (&instructions[previous], &instructions[position]) {
@@ -70,7 +70,7 @@ fn merge_neighbours(code: &mut Code) {
             instructions[position] = merged;
             kept.pop();
         }
-        if instructions[position] != Ins::Removed {
+        if !matches!(instructions[position], Ins::Removed) {
             kept.push(position);
         }
     }
@@ -103,7 +103,7 @@ fn find_lives(code: &Code) -> Table<LocalId, Life> {
             Ins::Else | Ins::End => {
                 let undone = replaced.drain(blocks[blocks.len() - 1]..).rev();
                 undone.for_each(|(local, store)| sure_store[local] = store);
-                blocks.pop_if(|_| *instruction == Ins::End);
+                blocks.pop_if(|_| matches!(instruction, Ins::End));
                 loops.pop_if(|start| ends[start] == position);
             }
             Ins::Set(local, _) | Ins::Tee(local) => {
@@ -166,7 +166,7 @@ fn share_slots(code: &mut Code, lives: &Table<LocalId, Life>) {
             free.entry(code.locals[slot]).or_default().insert(slot);
         }
         let free = free.entry(code.locals[local]).or_default();
-        let first_value = code.instructions[..start].iter().rfind(|it| **it != Ins::Removed);
+        let first_value = code.instructions[..start].iter().rfind(|it| !matches!(it, Ins::Removed));
         let reused = match first_value {
             _ if is_param(local) => None,
             // The copy from one local to the other then disappears.
@@ -224,7 +224,7 @@ fn order_slots(code: &mut Code) {
     let mut locals: Table<LocalId, Type> = code.locals.values()[..code.param_count].to_vec().into();
     let short = SHORT_INDICES.saturating_sub(code.param_count).min(slots.len());
     for tier in [&slots[..short], &slots[short..]] {
-        let mut by_type: IndexMap<Type, Vec<LocalId>> = IndexMap::new();
+        let mut by_type: IndexMap<Type, Vec<LocalId>, FxBuildHasher> = IndexMap::default();
         tier.iter().for_each(|&slot| by_type.entry(code.locals[slot]).or_default().push(slot));
         for &slot in by_type.values().flatten() {
             numbers[slot] = locals.push(code.locals[slot]);

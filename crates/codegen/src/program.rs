@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 use zenac_ir::{
     Exported, Expr, FuncId, Function, FunctionKind, GlobalId, Import, Module, Op, Site, Table,
-    Type, TypeId,
+    Type, TypeId, scan,
 };
 
 use crate::Options;
@@ -120,8 +120,8 @@ impl<'a> Reach<'a> {
                 Exported::Global(id) => reach.global(id),
             }
         }
-        while let Some(code) = reach.pending.pop() {
-            code.walk(&mut |expr| reach.visit(expr));
+        while !reach.pending.is_empty() {
+            scan(std::mem::take(&mut reach.pending), |expr| reach.visit(expr));
         }
         reach
     }

@@ -9,7 +9,7 @@
 //! Numbers are unsigned LEB128. A `#` counts from 1, and 0 is none. Offsets start at the code
 //! section's contents, and each mark holds until the next. A frame has a caller if it was inlined.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use wasm_encoder::Encode;
@@ -123,7 +123,7 @@ fn describe(program: &Program, cause: Cause) -> String {
 
 #[derive(Default)]
 struct Tables {
-    texts: IndexSet<Rc<str>>,
+    texts: IndexSet<Arc<str>>,
     /// The function's name, the place in it, and the caller.
     frames: IndexSet<(usize, Option<Span>, usize)>,
 }

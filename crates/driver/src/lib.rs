@@ -14,7 +14,6 @@ mod paths;
 mod pipeline;
 mod project;
 mod resolve;
-mod stack;
 mod suite;
 mod timings;
 mod workspace;
@@ -26,12 +25,12 @@ pub use files::{ReadError, find_files, read_file};
 pub use library::target_name;
 pub use pipeline::{Bindings, Compilation, Error, Options, Output};
 pub use project::{LoadedModule, Project};
-pub use stack::with_big_stack;
 pub use suite::TestKind;
 pub use timings::Timings;
 pub use workspace::{ParsedFile, Workspace};
 pub use zenac_mono::Target;
 pub use zenac_opt::Level;
+pub use zenac_threads::with_big_stack;
 
 /// Compiles the program that starts at `entry`. Each of `sources` is a path and the text to use for
 /// it; any other file is read from disk.

@@ -14,6 +14,7 @@ use crate::library::{ALWAYS_LOADED, target_name};
 use crate::manifest::{self, Manifest};
 use crate::paths::{folder_of, relative};
 use crate::resolve::{Request, Resolved};
+use crate::workspace::Text;
 use crate::{LoadedModule, ParsedFile, Project, Target, Timings, Workspace};
 
 /// The first of `entries` is the entry module, and gets the first [`ModuleId`].
@@ -32,6 +33,7 @@ pub fn load(
         manifest: None,
         manifest_is_broken: false,
         modules: Vec::new(),
+        waiting: Vec::new(),
         locations: Vec::new(),
         ids: FxHashMap::default(),
         diagnostics: Vec::new(),
@@ -44,10 +46,10 @@ pub fn load(
     for name in ALWAYS_LOADED {
         loader.library_module(name);
     }
-    let mut next = 0;
-    while next < loader.modules.len() {
-        loader.follow_imports(next);
-        next += 1;
+    while !loader.waiting.is_empty() {
+        let first = loader.modules.len();
+        loader.parse_waiting();
+        (first..loader.modules.len()).for_each(|module| loader.follow_imports(module));
     }
     let Loader { modules, diagnostics, consulted, .. } = loader;
     let mut timings = Timings::default();
@@ -59,6 +61,7 @@ pub fn load(
         consulted,
         timings,
         interface: Default::default(),
+        frees: true,
     })
 }
 
@@ -70,7 +73,9 @@ struct Loader<'w> {
     manifest: Option<Manifest>,
     manifest_is_broken: bool,
     modules: Vec<LoadedModule>,
-    /// Where each of `modules` is, unless it belongs to the library.
+    /// The modules that have been read since, with their names. They are parsed all at once.
+    waiting: Vec<(String, Text)>,
+    /// Where each of `modules` and `waiting` is, unless it belongs to the library.
     locations: Vec<Option<Located>>,
     /// By the file's identity, or by `zena:NAME`.
     ids: FxHashMap<PathBuf, ModuleId>,
@@ -141,8 +146,8 @@ impl Loader<'_> {
             return Some(id);
         }
         let (path, text) = zenac_stdlib::file(name, target_name(self.target))?;
-        let parsed = self.workspace.parse_library(path, &specifier, text);
-        Some(self.add(specifier, None, parsed))
+        let text = self.workspace.open_library(path, &specifier, text);
+        Some(self.add(specifier, None, text))
     }
 
     fn file_module(&mut self, located: Located) -> Result<ModuleId, ReadError> {
@@ -150,29 +155,32 @@ impl Loader<'_> {
             return Ok(id);
         }
         self.consulted.push(located.identity.clone());
-        let parsed = self.workspace.parse_located(&located)?;
-        Ok(self.add(relative(&located.identity, &self.root), Some(located), parsed))
+        let text = self.workspace.open(&located)?;
+        Ok(self.add(relative(&located.identity, &self.root), Some(located), text))
     }
 
-    fn add(&mut self, name: String, located: Option<Located>, parsed: Arc<ParsedFile>) -> ModuleId {
-        let id = ModuleId(self.modules.len() as u32);
-        let path = located.as_ref().map(|located| located.identity.clone());
-        let origin = match path {
-            None => Origin::Library,
-            Some(_) if is_privileged(&parsed) => Origin::Privileged,
-            Some(_) => Origin::User,
-        };
-        self.ids.insert(path.clone().unwrap_or_else(|| PathBuf::from(&name)), id);
-        self.diagnostics.extend(parsed.errors.iter().cloned());
+    fn add(&mut self, name: String, located: Option<Located>, text: Text) -> ModuleId {
+        let id = ModuleId(self.locations.len() as u32);
+        let key = located.as_ref().map_or(Path::new(&name), |located| &located.identity);
+        self.ids.insert(key.to_owned(), id);
         self.locations.push(located);
-        self.modules.push(LoadedModule {
-            name,
-            path,
-            parsed,
-            origin,
-            imports: FxHashMap::default(),
-        });
+        self.waiting.push((name, text));
         id
+    }
+
+    fn parse_waiting(&mut self) {
+        let (names, texts): (Vec<_>, _) = self.waiting.drain(..).unzip();
+        for (name, parsed) in names.into_iter().zip(self.workspace.parse_all(texts)) {
+            let path = self.locations[self.modules.len()].as_ref().map(|it| it.identity.clone());
+            let origin = match path {
+                None => Origin::Library,
+                Some(_) if is_privileged(&parsed) => Origin::Privileged,
+                Some(_) => Origin::User,
+            };
+            self.diagnostics.extend(parsed.errors.iter().cloned());
+            let imports = FxHashMap::default();
+            self.modules.push(LoadedModule { name, path, parsed, origin, imports });
+        }
     }
 }
 

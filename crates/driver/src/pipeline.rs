@@ -80,12 +80,19 @@ impl Project {
     /// Runs every stage.
     pub fn compile(mut self, options: &Options) -> Compilation {
         let output = self.lower(options).and_then(|module| self.emit(module, options));
+        dispose(self.modules, self.frees);
         Compilation {
             sources: self.sources,
             diagnostics: self.diagnostics,
             output,
             timings: self.timings,
         }
+    }
+
+    /// Like [`Project::compile`], for a process that compiles only once. It never frees the trees
+    /// that the stages build, which saves a tenth of the time.
+    pub fn compile_once(self, options: &Options) -> Compilation {
+        Project { frees: false, ..self }.compile(options)
     }
 
     /// Checks the program and, if it has no errors, lowers it. Call it once: it adds to the
@@ -125,11 +132,15 @@ impl Project {
             favor_size: options.level == Level::Size,
             source_map_url: options.source_map_url.clone(),
         };
-        match self.timings.time("emit", || zenac_codegen::emit(&module, &sources, &emission)) {
+        let emitted =
+            self.timings.time("emit", || zenac_codegen::emit(&module, &sources, &emission));
+        let ir = options.print_ir.then(|| zenac_ir::print(&module));
+        dispose(module, self.frees);
+        match emitted {
             Ok(zenac_codegen::Output { wasm, source_map }) => Ok(Output {
                 wasm,
                 source_map,
-                ir: options.print_ir.then(|| zenac_ir::print(&module)),
+                ir,
                 bindings: options.bindings.as_ref().map(|file| Bindings {
                     script: zenac_bindings::script(&self.interface, file),
                     declarations: zenac_bindings::declarations(&self.interface),
@@ -158,7 +169,9 @@ impl Project {
             let mut program = timings.time("check", || zenac_check::check(&input));
             let found = program.take_diagnostics();
             let is_sound = !has_errors(&self.diagnostics) && !has_errors(&found);
-            (found, if is_sound { next(&mut program, &mut timings) } else { Err(Vec::new()) })
+            let result = if is_sound { next(&mut program, &mut timings) } else { Err(Vec::new()) };
+            dispose(program, self.frees);
+            (found, result)
         };
         self.timings.merge(&timings);
         self.diagnostics.extend(found);
@@ -172,5 +185,11 @@ impl Project {
     /// the backtraces of a run are most useful relative to the current one.
     fn embedded_sources(&self, options: &Options) -> Sources {
         if options.runner.is_some() { self.sources.clone() } else { self.portable_sources() }
+    }
+}
+
+fn dispose<T>(tree: T, frees: bool) {
+    if !frees {
+        std::mem::forget(tree);
     }
 }

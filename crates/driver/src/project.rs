@@ -22,6 +22,8 @@ pub struct Project {
     pub timings: Timings,
     /// What the JavaScript bindings show, once the program is lowered.
     pub(crate) interface: zenac_bindings::Interface,
+    /// Whether each stage's input is freed once it has been used.
+    pub(crate) frees: bool,
 }
 
 pub struct LoadedModule {

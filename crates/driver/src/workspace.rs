@@ -11,6 +11,9 @@ use crate::files::{Files, Located, ReadError};
 use crate::load::load;
 use crate::{Project, Target};
 
+/// This many bytes take a few milliseconds to parse.
+const WORTH_THREADS: usize = 40_000;
+
 /// A file keeps its [`FileId`] for as long as the workspace lives, and is parsed again only when
 /// its text has changed.
 pub struct Workspace {
@@ -24,6 +27,13 @@ pub struct ParsedFile {
     pub syntax: ast::Module,
     /// Errors of encoding and of syntax.
     pub errors: Vec<Diagnostic>,
+}
+
+/// A file that has been read, and is ready to be parsed.
+pub(crate) enum Text {
+    File(FileId),
+    Library(FileId, &'static str),
+    Undecodable(Box<Diagnostic>),
 }
 
 impl Default for Workspace {
@@ -71,31 +81,48 @@ impl Workspace {
 
     /// Parses one file without following its imports.
     pub fn parse(&mut self, path: &Path) -> Result<Arc<ParsedFile>, ReadError> {
-        self.parse_located(&self.files.locate(path))
+        let text = self.open(&self.files.locate(path))?;
+        Ok(self.parse_all(vec![text]).remove(0))
     }
 
-    pub(crate) fn parse_located(
-        &mut self,
-        located: &Located,
-    ) -> Result<Arc<ParsedFile>, ReadError> {
-        Ok(match self.read(located)? {
-            Ok(file) => self.parse_file(file, |text| zenac_syntax::parse(file, text)),
-            Err(error) => {
-                let syntax = ast::Module { file: error.span.file, ..ast::Module::default() };
-                Arc::new(ParsedFile { syntax, errors: vec![*error] })
-            }
-        })
+    pub(crate) fn open(&mut self, located: &Located) -> Result<Text, ReadError> {
+        Ok(self.read(located)?.map_or_else(Text::Undecodable, Text::File))
     }
 
     /// `path` tells the files of the library apart, and `name` is what messages show.
-    pub(crate) fn parse_library(
-        &mut self,
-        path: &str,
-        name: &str,
-        text: &'static str,
-    ) -> Arc<ParsedFile> {
-        let file = self.store(Path::new(path), name, text);
-        self.parse_file(file, |_| zenac_syntax::parse_lazily(file, text))
+    pub(crate) fn open_library(&mut self, path: &str, name: &str, text: &'static str) -> Text {
+        Text::Library(self.store(Path::new(path), name, text), text)
+    }
+
+    /// Parses those that have changed, on every core if they are long.
+    pub(crate) fn parse_all(&mut self, texts: Vec<Text>) -> Vec<Arc<ParsedFile>> {
+        let work = |text: &Text| match text {
+            Text::File(file) if !self.parsed.contains_key(file) => self.sources.text(*file).len(),
+            _ => 0,
+        };
+        let is_long = texts.iter().map(work).sum::<usize>() > WORTH_THREADS;
+        let is_decoded = Vec::from_iter(texts.iter().map(|it| !matches!(it, Text::Undecodable(_))));
+        let all = zenac_threads::map(texts, is_long, |text| self.parse_one(text));
+        // Other bytes may stand for the same text, so a file that did not decode is not remembered.
+        let decoded = all.iter().zip(is_decoded).filter(|(_, is_decoded)| *is_decoded);
+        self.parsed.extend(decoded.map(|(parsed, _)| (parsed.syntax.file, Arc::clone(parsed))));
+        all
+    }
+
+    fn parse_one(&self, text: Text) -> Arc<ParsedFile> {
+        let (syntax, errors) = match text {
+            Text::File(file) | Text::Library(file, _)
+                if let Some(parsed) = self.parsed.get(&file) =>
+            {
+                return Arc::clone(parsed);
+            }
+            Text::File(file) => zenac_syntax::parse(file, self.sources.text(file)),
+            Text::Library(file, text) => zenac_syntax::parse_lazily(file, text),
+            Text::Undecodable(error) => {
+                (ast::Module { file: error.span.file, ..ast::Module::default() }, vec![*error])
+            }
+        };
+        Arc::new(ParsedFile { syntax, errors })
     }
 
     /// Brings a file's text up to date. The inner error says why it is not text.
@@ -121,17 +148,5 @@ impl Workspace {
             self.parsed.remove(&file);
         }
         file
-    }
-
-    fn parse_file(
-        &mut self,
-        file: FileId,
-        parse: impl FnOnce(&str) -> (ast::Module, Vec<Diagnostic>),
-    ) -> Arc<ParsedFile> {
-        let parsed = self.parsed.entry(file).or_insert_with(|| {
-            let (syntax, errors) = parse(self.sources.text(file));
-            Arc::new(ParsedFile { syntax, errors })
-        });
-        Arc::clone(parsed)
     }
 }

@@ -195,7 +195,7 @@ impl Expr {
 
 impl Types {
     /// Gives all the values: nothing for none, and the value itself for one.
-    pub fn pack(&mut self, values: Vec<Expr>) -> Expr {
+    pub fn pack(&self, values: Vec<Expr>) -> Expr {
         if values.len() < 2 {
             return Expr::seq(values);
         }

@@ -1,6 +1,6 @@
 //! Expressions: an operation applied to a list of arguments.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::{FuncId, GlobalId, Label, LocalId, Memory, Numeric, Site, Type, TypeId};
 
@@ -45,12 +45,12 @@ pub enum Op {
     /// `[condition, then, else]`. Any `I32` other than 0 is true.
     If,
     /// `[i32, arms.., default]`: runs the arm whose list has the value. No value is listed twice.
-    Switch(Rc<[Vec<i32>]>),
+    Switch(Arc<[Vec<i32>]>),
     /// `[object, arms.., default]`: runs the first arm that lists the object's type or an ancestor
     /// of it. Traps on null. The arms see the object through a local of their own and `Refine`. Use
     /// `Unreachable` as the default when the arms cover everything: the last arm then needs no
     /// test.
-    ClassSwitch(Rc<[Vec<TypeId>]>),
+    ClassSwitch(Arc<[Vec<TypeId>]>),
     /// `[]` or `[value]`, as the function's result is `Void` or not. The value may be a tuple.
     Return,
     /// `[body, handler]`: if the body throws, puts the payload in the local and runs the handler.
@@ -78,7 +78,7 @@ pub enum Op {
     /// `[value]`: sets the local and gives its value, with the local's type.
     Tee(LocalId),
     /// `[tuple]`: sets one local for each value.
-    Unpack(Rc<[LocalId]>),
+    Unpack(Arc<[LocalId]>),
     /// `[]`.
     GlobalGet(GlobalId),
     /// `[value]`.
@@ -97,7 +97,7 @@ pub enum Op {
     RefEq,
     /// `[reference]`: whether its type is, or descends from, one of these struct or array types.
     /// False for null.
-    Is(Rc<[TypeId]>),
+    Is(Arc<[TypeId]>),
     /// `[reference]`: the same reference as a `ty`, or else a trap: a failed cast. Null passes if
     /// `ty` is nullable.
     Cast,
@@ -129,7 +129,7 @@ pub enum Op {
     /// `[elements..]`, any number of them.
     ArrayOf(TypeId),
     /// `[]`: a new packed array, of the type that `ty` refers to, holding these bytes.
-    Bytes(Rc<[u8]>),
+    Bytes(Arc<[u8]>),
     /// `[array]`.
     ArrayLen,
     /// `[array, index]`.

@@ -10,7 +10,9 @@ mod ids;
 mod module;
 mod numeric;
 mod print;
+mod scan;
 mod sites;
+mod tuples;
 mod types;
 mod verify;
 
@@ -19,6 +21,7 @@ pub use ids::{FuncId, GlobalId, Id, Label, LocalId, Table, TupleId, TypeId};
 pub use module::{Body, Export, Exported, Function, FunctionKind, Global, Import, Module};
 pub use numeric::{Memory, Numeric};
 pub use print::print;
+pub use scan::{preload, scan, scan_mut};
 pub use sites::{Frame, Site, Sites};
 pub use types::{Field, Heap, Shape, Type, TypeDef, Types};
 pub use verify::verify;

@@ -1,6 +1,6 @@
 //! A whole program: its types, functions, globals and exports.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use crate::{Expr, FuncId, GlobalId, Label, LocalId, Site, Sites, Table, Type, Types};
 
@@ -40,7 +40,7 @@ impl Default for Module {
 #[derive(Clone, Debug)]
 pub struct Function {
     /// As a backtrace shows it, such as `Class.method`. It need not be unique.
-    pub name: Rc<str>,
+    pub name: Arc<str>,
     pub kind: FunctionKind,
     /// Where it is declared.
     pub site: Site,
@@ -58,7 +58,7 @@ pub struct Function {
 impl Function {
     /// A function whose body is yet to be filled in, so that calls of it can be built first.
     pub fn new(
-        name: impl Into<Rc<str>>,
+        name: impl Into<Arc<str>>,
         kind: FunctionKind,
         params: Vec<Type>,
         result: Type,
@@ -139,7 +139,7 @@ impl Default for Body {
 
 #[derive(Clone, Debug)]
 pub struct Global {
-    pub name: Rc<str>,
+    pub name: Arc<str>,
     pub ty: Type,
     /// Whether `GlobalSet`, or the host, may write it.
     pub mutable: bool,

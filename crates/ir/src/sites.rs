@@ -1,6 +1,6 @@
 //! Places in the source, kept through inlining so that backtraces show every Zena call.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use zenac_diagnostics::Span;
 
@@ -34,7 +34,7 @@ enum Origin {
 
 #[derive(Clone, Debug)]
 struct InlinedCall {
-    callee: Rc<str>,
+    callee: Arc<str>,
     kind: FunctionKind,
     site: Site,
 }
@@ -42,7 +42,7 @@ struct InlinedCall {
 /// One line of a backtrace.
 #[derive(Clone, Debug)]
 pub struct Frame {
-    pub function: Rc<str>,
+    pub function: Arc<str>,
     pub kind: FunctionKind,
     pub span: Option<Span>,
 }
@@ -56,7 +56,7 @@ impl Sites {
     /// its copy.
     pub fn inline(
         &mut self,
-        callee: Rc<str>,
+        callee: Arc<str>,
         kind: FunctionKind,
         call: Site,
     ) -> impl FnMut(Site) -> Site {
@@ -86,7 +86,7 @@ impl Sites {
     fn collect_frames(
         &self,
         site: Site,
-        function: &Rc<str>,
+        function: &Arc<str>,
         kind: FunctionKind,
         frames: &mut Vec<Frame>,
     ) {

@@ -1,10 +1,9 @@
 //! Types of values, nominal struct and array types, and subtyping.
 
 use std::ops::{Index, IndexMut};
-use std::rc::Rc;
+use std::sync::Arc;
 
-use indexmap::IndexSet;
-
+use crate::tuples::Tuples;
 use crate::{Table, TupleId, TypeId};
 
 /// What an expression gives. Locals, fields, elements and globals hold only *value types*: numbers
@@ -98,7 +97,7 @@ impl Type {
 #[derive(Clone, Debug)]
 pub struct TypeDef {
     /// For the printer and debug names. It need not be unique.
-    pub name: Rc<str>,
+    pub name: Arc<str>,
     /// Only structs have one. A parent's id may be greater than its child's.
     pub parent: Option<TypeId>,
     /// No object has exactly this type. A type that is no other's parent is final, with no flag
@@ -118,7 +117,7 @@ pub enum Shape {
 /// A field of a struct, or the element of an array.
 #[derive(Clone, Debug)]
 pub struct Field {
-    pub name: Rc<str>,
+    pub name: Arc<str>,
     pub ty: Type,
     pub mutable: bool,
     /// An `I32` stored in 8 bits: a write keeps the low 8, and a read gives 0 to 255.
@@ -127,7 +126,7 @@ pub struct Field {
 
 impl Field {
     /// A mutable field that is not packed.
-    pub fn new(name: impl Into<Rc<str>>, ty: Type) -> Field {
+    pub fn new(name: impl Into<Arc<str>>, ty: Type) -> Field {
         Field { name: name.into(), ty, mutable: true, packed: false }
     }
 }
@@ -158,13 +157,13 @@ impl TypeDef {
 #[derive(Clone, Debug, Default)]
 pub struct Types {
     pub defs: Table<TypeId, TypeDef>,
-    tuples: IndexSet<Vec<Type>>,
+    tuples: Tuples,
 }
 
 impl Types {
     pub fn add_struct(
         &mut self,
-        name: impl Into<Rc<str>>,
+        name: impl Into<Arc<str>>,
         parent: Option<TypeId>,
         fields: Vec<Field>,
     ) -> TypeId {
@@ -176,18 +175,18 @@ impl Types {
         })
     }
 
-    pub fn add_array(&mut self, name: impl Into<Rc<str>>, element: Type, packed: bool) -> TypeId {
+    pub fn add_array(&mut self, name: impl Into<Arc<str>>, element: Type, packed: bool) -> TypeId {
         let shape = Shape::Array(Field { packed, ..Field::new("element", element) });
         self.defs.push(TypeDef { name: name.into(), parent: None, is_abstract: false, shape })
     }
 
     /// The type of these values together: `Void` for none, and the type itself for one.
-    pub fn tuple(&mut self, values: &[Type]) -> Type {
+    pub fn tuple(&self, values: &[Type]) -> Type {
         match values {
             [] => Type::Void,
             [only] => *only,
             _ if values.contains(&Type::Never) => Type::Never,
-            _ => Type::Tuple(TupleId(self.tuples.insert_full(values.to_vec()).0 as u32)),
+            _ => Type::Tuple(self.tuples.intern(values)),
         }
     }
 
@@ -196,7 +195,7 @@ impl Types {
     pub fn values<'a>(&'a self, ty: &'a Type) -> &'a [Type] {
         match ty {
             Type::Void | Type::Never => &[],
-            Type::Tuple(id) => &self.tuples[id.0 as usize],
+            Type::Tuple(id) => self.tuples.get(*id),
             _ => std::slice::from_ref(ty),
         }
     }
@@ -237,7 +236,7 @@ impl Types {
     }
 
     /// The least type that both are subtypes of, or `Void` if they have none.
-    pub fn join(&mut self, a: Type, b: Type) -> Type {
+    pub fn join(&self, a: Type, b: Type) -> Type {
         match (a, b) {
             _ if a == b => a,
             (Type::Never, other) | (other, Type::Never) => other,
@@ -245,9 +244,9 @@ impl Types {
                 Type::Ref { heap: self.join_heaps(x, y), nullable: p || q }
             }
             (Type::Tuple(_), Type::Tuple(_)) => {
-                let (left, right) = (self.values(&a).to_vec(), self.values(&b).to_vec());
+                let (left, right) = (self.values(&a), self.values(&b));
                 let joined: Vec<_> =
-                    left.iter().zip(&right).map(|(&a, &b)| self.join(a, b)).collect();
+                    left.iter().zip(right).map(|(&a, &b)| self.join(a, b)).collect();
                 if left.len() != right.len() || joined.contains(&Type::Void) {
                     Type::Void
                 } else {

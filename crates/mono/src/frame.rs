@@ -1,6 +1,7 @@
 //! Building one IR function: its parameters, temporaries and order of evaluation.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use zenac_check::{LocalId, Type};
@@ -56,7 +57,7 @@ impl Lowering<'_, '_> {
     /// Adds a function that can be called at once and defined later.
     pub fn declare(
         &mut self,
-        name: impl Into<Rc<str>>,
+        name: impl Into<Arc<str>>,
         kind: FunctionKind,
         params: &[Type],
         result: Type,

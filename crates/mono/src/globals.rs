@@ -1,6 +1,6 @@
 //! Module variables, constant objects, and the start function that initialises the modules.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use zenac_check::tree::{self, ExprKind};
@@ -17,7 +17,7 @@ pub struct Globals {
     /// None for a variable whose type takes no storage.
     variables: FxHashMap<GlobalId, Option<ir::GlobalId>>,
     initializers: FxHashMap<FuncId, ir::FuncId>,
-    strings: FxHashMap<Rc<str>, ir::GlobalId>,
+    strings: FxHashMap<Arc<str>, ir::GlobalId>,
     objects: FxHashMap<ir::TypeId, ir::GlobalId>,
     templates: FxHashMap<Span, ir::GlobalId>,
     hashed_objects: Option<ir::GlobalId>,
@@ -161,7 +161,7 @@ impl Lowering<'_, '_> {
         })
     }
 
-    fn add_constant(&mut self, name: Rc<str>, init: Expr) -> ir::GlobalId {
+    fn add_constant(&mut self, name: Arc<str>, init: Expr) -> ir::GlobalId {
         self.module.globals.push(ir::Global { name, ty: init.ty, mutable: false, init })
     }
 }

@@ -1,20 +1,50 @@
 //! Small rewrites that many passes share.
 
-use zenac_ir::{Body, Expr, Field, Label, LocalId, Module, Numeric, Op, Table, Type};
+use zenac_ir::{
+    Body, Expr, Field, FuncId, Function, Label, LocalId, Module, Numeric, Op, Table, Type,
+};
 
 use crate::analysis::effects::Effects;
 
 /// Runs `edit` on the body's expression, while the body can still hand out locals and labels.
-pub fn edit_body(body: &mut Body, edit: impl FnOnce(&mut Body, &mut Expr)) {
+pub fn edit_body<T>(body: &mut Body, edit: impl FnOnce(&mut Body, &mut Expr) -> T) -> T {
     let mut expr = body.expr.take();
-    edit(body, &mut expr);
+    let result = edit(body, &mut expr);
     body.expr = expr;
+    result
 }
 
-/// Runs `edit` on the code of every function, while the rest of the module can still be used.
-pub fn edit_bodies(
+/// With more functions than this, a pass over all of them takes about a millisecond.
+const WORTH_THREADS: usize = 400;
+
+/// Applies `work` to every function, on every core if there are many.
+pub fn map_functions<T: Send>(
+    module: &Module,
+    work: impl Fn(&Function) -> T + Sync,
+) -> Table<FuncId, T> {
+    let functions = Vec::from_iter(module.functions.values());
+    zenac_threads::map(functions, module.functions.len() > WORTH_THREADS, work).into()
+}
+
+/// Runs `edit` on the code of every function, on every core if there are many. Meanwhile the module
+/// holds no function's code.
+pub fn edit_bodies(module: &mut Module, edit: impl Fn(&Module, FuncId, &mut Body) + Sync) {
+    let ids = module.functions.ids();
+    let mut bodies: Vec<_> =
+        ids.map(|id| (id, std::mem::take(&mut module.functions[id].body))).collect();
+    let is_big = bodies.len() > WORTH_THREADS;
+    zenac_threads::map(bodies.iter_mut().collect(), is_big, |(id, body)| {
+        if module.functions[*id].import.is_none() {
+            edit(module, *id, body);
+        }
+    });
+    bodies.into_iter().for_each(|(id, body)| module.functions[id].body = body);
+}
+
+/// Runs `edit` on the code of one function after another, while the module can still be changed.
+pub fn edit_bodies_in_turn(
     module: &mut Module,
-    mut edit: impl FnMut(&mut Module, zenac_ir::FuncId, &mut Body),
+    mut edit: impl FnMut(&mut Module, FuncId, &mut Body),
 ) {
     for id in module.functions.ids() {
         if module.functions[id].import.is_none() {

@@ -32,47 +32,64 @@ pub enum Level {
     Size,
 }
 
-/// A program of up to this many nodes after the first round gets two more.
-const SMALL_PROGRAM: u32 = 12_000;
+/// A program of more nodes than this, about 3,500 lines, is optimised in two rounds instead of four.
+const SMALL_PROGRAM: u32 = 16_000;
 
 /// Rewrites the module into one that behaves the same.
 pub fn optimize(module: &mut Module, level: Level) {
-    Pipeline { module, level, verifies: cfg!(debug_assertions) }.run();
+    optimize_with(module, level, Testing { verifies: cfg!(debug_assertions), as_large: false });
 }
 
-/// Like [`optimize`], but verifies the module after each pass.
-///
-/// # Panics
-/// With the name of the pass, if one breaks a rule of the IR.
-pub fn optimize_verified(module: &mut Module, level: Level) {
-    Pipeline { module, level, verifies: true }.run();
+/// What tests ask of the optimiser.
+#[derive(Clone, Copy)]
+pub struct Testing {
+    /// Verify the module after each pass, and panic with the name of one that breaks a rule.
+    pub verifies: bool,
+    /// Treat the program as a large one, whatever its size.
+    pub as_large: bool,
+}
+
+/// Like [`optimize`], for tests.
+pub fn optimize_with(module: &mut Module, level: Level, testing: Testing) {
+    if level != Level::None {
+        Pipeline { module, level, testing }.run();
+    }
 }
 
 struct Pipeline<'a> {
     module: &'a mut Module,
     level: Level,
-    verifies: bool,
+    testing: Testing,
 }
 
 impl Pipeline<'_> {
     fn run(&mut self) {
+        let mut census = self.prune();
+        let is_large = self.testing.as_large || census.size > SMALL_PROGRAM;
+        let phases: &[Phase] = match (is_large, self.level) {
+            (false, _) => &[Phase::Early, Phase::Early, Phase::Late, Phase::Last],
+            (true, Level::Size) => &[Phase::Early, Phase::Last],
+            (true, _) => &[Phase::Light, Phase::Thrifty],
+        };
+        for (round, &phase) in phases.iter().enumerate() {
+            if round > 0 {
+                self.program();
+                census = self.prune();
+            }
+            let level = self.level;
+            self.pass("optimising functions", |module| {
+                function::optimize_all(module, &census, level, phase)
+            });
+            census = self.prune();
+        }
+        self.finish(&census);
+    }
+
+    fn finish(&mut self, census: &Census) {
         let level = self.level;
-        if level == Level::None {
-            return;
-        }
-        self.functions(Phase::Early);
-        let is_small = self.program().size <= SMALL_PROGRAM;
-        if is_small {
-            self.functions(Phase::Early);
-            self.program();
-            self.functions(Phase::Late);
-            self.program();
-        }
-        self.functions(Phase::Last);
-        let census = self.prune();
         if level == Level::Speed {
-            self.pass("constant objects", |module| constant_objects::run(module, &census));
-            self.pass("outlining loops", |module| outline::run(module, &census));
+            self.pass("constant objects", |module| constant_objects::run(module, census));
+            self.pass("outlining loops", |module| outline::run(module, census));
         }
         self.pass("finishing", |module| function::finish_all(module, level));
         self.pass("merging types", merge_types::run);
@@ -81,15 +98,7 @@ impl Pipeline<'_> {
         }
     }
 
-    fn functions(&mut self, phase: Phase) {
-        let (census, level) = (self.prune(), self.level);
-        self.pass("optimising functions", |module| {
-            function::optimize_all(module, &census, level, phase)
-        });
-    }
-
-    fn program(&mut self) -> Census {
-        let census = self.prune();
+    fn program(&mut self) {
         self.pass("folding globals", globals::run);
         if self.level == Level::Speed {
             self.pass("adding roots", roots::run);
@@ -97,7 +106,6 @@ impl Pipeline<'_> {
         self.pass("flow analysis", flow::run);
         self.pass("dropping fields", fields::run);
         self.pass("trimming signatures", signatures::run);
-        census
     }
 
     fn prune(&mut self) -> Census {
@@ -106,7 +114,7 @@ impl Pipeline<'_> {
 
     fn pass<T>(&mut self, name: &str, run: impl FnOnce(&mut Module) -> T) -> T {
         let result = run(self.module);
-        if self.verifies
+        if self.testing.verifies
             && let Err(fault) = zenac_ir::verify(self.module)
         {
             panic!("{name} broke the IR: {fault}");

@@ -11,11 +11,13 @@ pub struct Exits {
     pub returned: Type,
 }
 
-impl Exits {
-    pub fn new() -> Exits {
+impl Default for Exits {
+    fn default() -> Exits {
         Exits { breaks: Vec::new(), returned: Type::Never }
     }
+}
 
+impl Exits {
     pub fn of(&mut self, label: zenac_ir::Label) -> &mut Type {
         let index = label.0 as usize;
         if self.breaks.len() <= index {
@@ -38,11 +40,11 @@ pub fn narrow(types: &Types, found: Type, wanted: Type) -> Type {
 /// Retypes the whole expression, calling `visit` on each node once its arguments are done.
 pub fn retype_all(
     expr: &mut Expr,
-    module: &mut Module,
+    module: &Module,
     body: &Body,
     visit: &mut impl FnMut(&mut Expr, &Module),
 ) {
-    let mut exits = Exits::new();
+    let mut exits = Exits::default();
     expr.rewrite(&mut |node| {
         retype(node, module, body, &mut exits);
         visit(node, module);
@@ -50,8 +52,8 @@ pub fn retype_all(
 }
 
 /// Sharpens the type of one node. Nodes must be visited from the leaves up.
-pub fn retype(expr: &mut Expr, module: &mut Module, body: &Body, exits: &mut Exits) {
-    let types = &mut module.types;
+pub fn retype(expr: &mut Expr, module: &Module, body: &Body, exits: &mut Exits) {
+    let types = &module.types;
     let first = expr.args.first().map_or(Type::Void, |arg| arg.ty);
     match &mut expr.op {
         Op::Get(local) | Op::Tee(local) => expr.ty = body.locals[*local],
@@ -87,7 +89,7 @@ pub fn retype(expr: &mut Expr, module: &mut Module, body: &Body, exits: &mut Exi
     }
 }
 
-fn retype_control(expr: &mut Expr, types: &mut Types, exits: &mut Exits) {
+fn retype_control(expr: &mut Expr, types: &Types, exits: &mut Exits) {
     let Some(first) = first_tail(expr).filter(|_| !expr.args.is_empty() && expr.ty != Type::Never)
     else {
         return;

@@ -1,8 +1,9 @@
 //! Checks the optimised IR of each program in tests/corpus/optimizer/ against the comments in it.
 //!
 //! `// ir NAME has: TEXT` and `// ir NAME lacks: TEXT` look in the printed function of that name,
-//! or with `*` in the whole module. `-Os` before the name chooses that level. Ids such as `#3` are
-//! left out of the printed text. The corpus harness also runs these programs, at every level.
+//! or with `*` in the whole module. `-Os` before the name chooses that level, and `large` what `-O2`
+//! does to a large program. Ids such as `#3` are left out of the printed text. The corpus harness
+//! also runs these programs, at every level.
 
 use std::fs;
 use std::path::Path;
@@ -11,7 +12,7 @@ use std::process::ExitCode;
 use libtest_mimic::{Arguments, Failed, Trial};
 use regex::Regex;
 use zenac_driver::{Options, Target, Workspace, with_big_stack};
-use zenac_opt::Level;
+use zenac_opt::{Level, Testing};
 
 fn main() -> ExitCode {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/corpus/optimizer");
@@ -28,13 +29,19 @@ fn main() -> ExitCode {
 
 fn check(path: &Path) -> Result<(), Failed> {
     let source = fs::read_to_string(path)?;
-    let (fast, small) = (optimized(path, Level::Speed)?, optimized(path, Level::Size)?);
-    let directive = Regex::new(r"^// ir (-Os )?(\S+) (has|lacks): (.+)$")?;
+    let (fast, small) =
+        (optimized(path, Level::Speed, false)?, optimized(path, Level::Size, false)?);
+    let large = optimized(path, Level::Speed, true)?;
+    let directive = Regex::new(r"^// ir (-Os |large )?(\S+) (has|lacks): (.+)$")?;
     let lines: Vec<_> = source.lines().filter(|line| line.starts_with("// ir ")).collect();
     let mut failures = String::new();
     for &line in &lines {
         let parts = directive.captures(line).ok_or(format!("malformed: {line}"))?;
-        let module = if parts.get(1).is_some() { &small } else { &fast };
+        let module = match parts.get(1).map(|word| word.as_str()) {
+            None => &fast,
+            Some("-Os ") => &small,
+            Some(_) => &large,
+        };
         let text =
             section(module, &parts[2]).ok_or(format!("{line}\nno such function in:\n{module}"))?;
         if text.contains(&parts[4]) != (&parts[3] == "has") {
@@ -47,12 +54,12 @@ fn check(path: &Path) -> Result<(), Failed> {
     if failures.is_empty() { Ok(()) } else { Err(failures.into()) }
 }
 
-fn optimized(path: &Path, level: Level) -> Result<String, Failed> {
+fn optimized(path: &Path, level: Level, as_large: bool) -> Result<String, Failed> {
     let options = Options { target: Target::Host, ..Options::default() };
     let mut project = Workspace::default().load(path, options.target)?;
     let mut module =
         project.lower(&options).map_err(|error| format!("{error:?}: {:?}", project.diagnostics))?;
-    zenac_opt::optimize_verified(&mut module, level);
+    zenac_opt::optimize_with(&mut module, level, Testing { verifies: true, as_large });
     Ok(Regex::new(r"#\d+")?.replace_all(&zenac_ir::print(&module), "").into_owned())
 }
 

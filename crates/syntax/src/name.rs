@@ -1,5 +1,6 @@
 //! Interned strings, shared by the whole process.
 
+use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -20,8 +21,23 @@ struct Entry {
 
 static NAMES: LazyLock<Mutex<FxHashMap<&'static str, Name>>> = LazyLock::new(Mutex::default);
 
+thread_local! {
+    /// The names that this thread has met, so that threads that parse seldom wait for one another.
+    static MET: RefCell<FxHashMap<&'static str, Name>> = RefCell::default();
+}
+
 impl Name {
     pub fn new(text: &str) -> Name {
+        MET.with_borrow_mut(|met| {
+            met.get(text).copied().unwrap_or_else(|| {
+                let name = Name::intern(text);
+                met.insert(name.as_str(), name);
+                name
+            })
+        })
+    }
+
+    fn intern(text: &str) -> Name {
         let mut names = NAMES.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&name) = names.get(text) {
             return name;

@@ -79,15 +79,16 @@ pub fn programs(rows: &[Row]) -> String {
 
 fn large(scale: &Scale) -> String {
     let rows = scale.builds.iter().map(|(lines, build)| {
-        let speed = format!("{:.0}", (*lines as f64 / build.cpu / 1000.0).round() * 1000.0);
+        let speed = format!("{:.0}", (*lines as f64 / build.wall / 1000.0).round() * 1000.0);
         [
             lines.to_string(),
-            milliseconds(build.cpu),
+            milliseconds(build.wall),
             speed,
+            milliseconds(build.cpu),
             format!("{} MB", build.peak_bytes / 1_000_000),
         ]
     });
-    table(["Lines", "Build at `-O2`", "Lines a second", "Peak memory"], rows)
+    table(["Lines", "Build at `-O2`", "Lines a second", "CPU time", "Peak memory"], rows)
 }
 
 fn milliseconds(seconds: f64) -> String {

@@ -7,11 +7,9 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 use std::sync::Once;
 use zenac_diagnostics::{Diagnostic, render_human};
-use zenac_driver::{Error, Level, Options, Project, Target, Workspace};
+use zenac_driver::{Error, Options, Project, Target, Workspace};
 use zenac_runtime::{Io, Outcome, RunOptions};
-
-pub const LEVELS: [(Level, &str); 3] =
-    [(Level::None, "-O0"), (Level::Speed, "-O2"), (Level::Size, "-Os")];
+use zenac_tests::Setting;
 
 /// Keeps the library parsed from one compilation to the next.
 pub struct Compiler(Workspace);
@@ -53,16 +51,16 @@ impl Compiler {
         outcome.unwrap_or(Err(fault))
     }
 
-    /// Builds a program that should have no errors, once for each of the levels.
-    pub fn build(&mut self, source: &str, levels: &[(Level, &str)]) -> Result<Vec<Vec<u8>>, Fault> {
+    /// Builds a program that should have no errors, once for each of the settings.
+    pub fn build(&mut self, source: &str, settings: &[Setting]) -> Result<Vec<Vec<u8>>, Fault> {
         self.with_project(Path::new("program.zena"), source, Target::Wasi, |mut project| {
             let module =
                 project.lower(&Options::default()).map_err(|error| refusal(&project, error, ""))?;
-            let emit = |&(level, flag): &(Level, &str)| {
-                let output = project.emit(module.clone(), &Options { level, ..Options::default() });
-                Ok(output.map_err(|error| refusal(&project, error, flag))?.wasm)
+            let emit = |setting: &Setting| {
+                let output = setting.emit(&mut project, module.clone(), &Options::default());
+                Ok(output.map_err(|error| refusal(&project, error, &setting.to_string()))?.wasm)
             };
-            levels.iter().map(emit).collect()
+            settings.iter().map(emit).collect()
         })
     }
 }

@@ -12,22 +12,23 @@ use zenac_ir::{
 };
 
 use crate::code::{Access, Code, Ins, Writer};
-use crate::constants::{self, Data};
+use crate::constants;
 use crate::program::Program;
 
-pub fn function(program: &Program, data: &mut Data, id: FuncId) -> Code {
+pub fn function(program: &Program, id: FuncId) -> Code {
+    zenac_ir::preload(&program.function(id).body.expr);
     let function = program.function(id);
     let result = if function.result == Type::Never { Type::Void } else { function.result };
-    let mut lowering = Lowering::new(program, data, &function.body, function.params.len(), result);
+    let mut lowering = Lowering::new(program, &function.body, function.params.len(), result);
     lowering.out.site = function.site;
     lowering.expr(&function.body.expr, lowering.function_end);
     lowering.out.finish()
 }
 
 /// The constant expression that a global starts with.
-pub fn global(program: &Program, data: &mut Data, id: GlobalId) -> Code {
+pub fn global(program: &Program, id: GlobalId) -> Code {
     let global = &program.module.globals[id];
-    let mut lowering = Lowering::new(program, data, &Body::default(), 0, global.ty);
+    let mut lowering = Lowering::new(program, &Body::default(), 0, global.ty);
     lowering.is_constant = true;
     if program.deferred_globals.contains(&id) {
         lowering.constant(Constant::zero(global.ty));
@@ -40,7 +41,6 @@ pub fn global(program: &Program, data: &mut Data, id: GlobalId) -> Code {
 struct Lowering<'a> {
     program: &'a Program<'a>,
     types: &'a Types,
-    data: &'a mut Data,
     out: Writer,
     /// Whether only constant instructions may be written.
     is_constant: bool,
@@ -64,13 +64,7 @@ impl Dest {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(
-        program: &'a Program,
-        data: &'a mut Data,
-        body: &Body,
-        params: usize,
-        result: Type,
-    ) -> Self {
+    fn new(program: &'a Program, body: &Body, params: usize, result: Type) -> Self {
         let mut out = Writer::new(body.locals.clone(), params, body.label_count);
         let mut break_counts = FxHashMap::default();
         body.expr.walk(&mut |expr| {
@@ -81,7 +75,6 @@ impl<'a> Lowering<'a> {
         Lowering {
             program,
             types: &program.module.types,
-            data,
             is_constant: false,
             function_end: Dest { ty: result, exit: Some(out.new_label()) },
             out,
@@ -333,7 +326,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn array_from_data(&mut self, array: TypeId, bytes: &[u8], length: usize) {
-        self.out.i32(self.data.offset_of(bytes));
+        self.out.offset_of(bytes);
         self.out.i32(length as i32);
         self.out.push(Ins::On(array, Access::ArrayNewData));
     }

@@ -1,6 +1,6 @@
 //! How a function uses its locals, and how big it is.
 
-use zenac_ir::{Body, Expr, LocalId, Op, Table};
+use zenac_ir::{Body, Expr, LocalId, Op, Table, scan};
 
 #[derive(Clone, Copy, Default)]
 pub struct Uses {
@@ -16,15 +16,20 @@ pub type Usage = Table<LocalId, Uses>;
 pub fn usage(body: &Body, param_count: usize) -> Usage {
     let mut usage = body.locals.with_each(Uses::default());
     usage.values_mut()[..param_count].iter_mut().for_each(|uses| uses.sets = 1);
-    count_uses(&body.expr, &mut usage);
+    scan([&body.expr], |node| count_use(node, &mut usage));
     usage
 }
 
 pub fn count_uses(expr: &Expr, usage: &mut Usage) {
-    expr.walk(&mut |node| match node.op {
+    expr.walk(&mut |node| count_use(node, usage));
+}
+
+#[inline]
+fn count_use(node: &Expr, usage: &mut Usage) {
+    match node.op {
         Op::Get(local) => usage[local].gets += 1,
         _ => assigned(&node.op).iter().for_each(|&local| usage[local].sets += 1),
-    });
+    }
 }
 
 /// The locals that the operation writes.
@@ -48,5 +53,13 @@ pub fn local_behind(expr: &Expr) -> Option<LocalId> {
 
 /// Roughly the number of instructions.
 pub fn size(expr: &Expr) -> u32 {
-    u32::from(!matches!(expr.op, Op::Seq | Op::Tuple)) + expr.args.iter().map(size).sum::<u32>()
+    let mut size = 0;
+    expr.walk(&mut |node| size += weight(node));
+    size
+}
+
+/// What the node itself adds to a [`size`].
+#[inline]
+pub fn weight(node: &Expr) -> u32 {
+    u32::from(!matches!(node.op, Op::Seq | Op::Tuple))
 }

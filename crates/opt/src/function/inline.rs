@@ -6,7 +6,7 @@ use super::facts::{Age, Source, Value};
 use super::summary::Summary;
 use super::{Optimizer, Phase};
 use crate::Level;
-use crate::analysis::usage::size;
+use crate::analysis::usage::weight;
 use crate::edit::rename;
 
 // Limits on the size of a callee, in nodes.
@@ -88,7 +88,7 @@ impl Optimizer<'_> {
         site: CallSite,
     ) -> bool {
         let size_of_call = 3 + args.len() as u32;
-        if summary.is_recursive || self.phase == Phase::Early && self.is_dispatcher(callee) {
+        if summary.is_recursive || self.phase.is_early() && self.is_dispatcher(callee) {
             return false;
         }
         let has_room = self.status[site.caller].growth + summary.size <= GROWTH
@@ -113,16 +113,27 @@ impl Optimizer<'_> {
         {
             return true;
         }
+        let largest = match self.phase {
+            Phase::Light => 0,
+            Phase::Thrifty if self.repeats(site) => SAVES_ALLOCATION,
+            Phase::Thrifty => 0,
+            Phase::Early | Phase::Late | Phase::Last => ONLY_CALL,
+        };
         let is_wanted = match self.level {
-            Level::Size => self.phase != Phase::Early,
+            Level::Size => !self.phase.is_early(),
             // An engine that compiles hot functions again does so for their next call, so a loop
             // keeps its function.
             _ => {
                 saves_allocation(summary, args, false)
-                    || self.phase != Phase::Early && !summary.has_loop && !site.is_cold
+                    || !self.phase.is_early() && !summary.has_loop && !site.is_cold
             }
         };
-        is_wanted && has_room && summary.size <= ONLY_CALL
+        is_wanted && has_room && summary.size <= largest
+    }
+
+    /// Whether the call may be made many times in one call from the host.
+    pub(super) fn repeats(&self, site: CallSite) -> bool {
+        site.in_loop || self.status[site.caller].is_hot
     }
 
     fn size_limit(&self, callee: FuncId, summary: Summary, args: &[Value], site: CallSite) -> u32 {
@@ -138,8 +149,10 @@ impl Optimizer<'_> {
         if is_rare || summary.has_try || self.status[callee].closes_cycle {
             return 0;
         }
-        let is_hot =
-            self.level == Level::Speed && (site.in_loop || self.status[site.caller].is_hot);
+        let is_hot = self.level == Level::Speed && self.repeats(site);
+        if self.phase == Phase::Light || self.phase == Phase::Thrifty && !is_hot {
+            return 0;
+        }
         match (is_hot, saves_allocation(summary, args, !is_hot)) {
             (true, true) => SAVES_ALLOCATION,
             (false, true) => SAVES_ALLOCATION_FOR_SIZE,
@@ -159,9 +172,8 @@ impl Optimizer<'_> {
         call: Site,
         caller: FuncId,
     ) -> Inlined {
-        self.status[caller].growth += size(&code);
         self.status[caller].layers = self.status[caller].layers.max(self.status[callee].layers + 1);
-        self.move_call(callee, &code);
+        let added_calls = self.remove_call(callee);
 
         let function = &self.module.functions[callee];
         let (first_param, first_label) = (LocalId(body.locals.len() as u32), body.label_count);
@@ -174,8 +186,11 @@ impl Optimizer<'_> {
             rename(&mut node.op, &mut |local| LocalId(first_param.0 + local.0), &mut |label| {
                 Label(first_label + label.0)
             });
-            if matches!(node.op, Op::Return) {
-                (node.op, returns) = (Op::Break(end), true);
+            self.status[caller].growth += weight(node);
+            match node.op {
+                Op::Return => (node.op, returns) = (Op::Break(end), true),
+                Op::Call(inner) => self.status[inner].callers += added_calls,
+                _ => {}
             }
             if node.site != Site::NONE {
                 node.site = inlined_site(node.site);
@@ -191,18 +206,12 @@ impl Optimizer<'_> {
         }
     }
 
-    /// Keeps the counts of callers about right when a call of `callee` gives way to a copy of its
-    /// code.
-    pub(super) fn move_call(&mut self, callee: FuncId, copy: &Expr) {
+    /// Counts one call of `callee` less, as it gives way to a copy of the code. Returns how many calls
+    /// each call in that copy adds to the program: none if the original is now dead.
+    pub(super) fn remove_call(&mut self, callee: FuncId) -> u32 {
         let callers = &mut self.status[callee].callers;
         *callers = callers.saturating_sub(1);
-        if *callers > 0 {
-            copy.walk(&mut |node| {
-                if let Op::Call(inner) = node.op {
-                    self.status[inner].callers += 1;
-                }
-            });
-        }
+        u32::from(*callers > 0)
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod blocks;
 mod constructors;
+mod contents;
 mod dead_stores;
 mod devirtualize;
 mod facts;
@@ -26,16 +27,17 @@ mod tidy;
 
 use rustc_hash::FxHashMap;
 use zenac_ir::{
-    Body, Exported, Expr, FuncId, FunctionKind, LocalId, Module, Op, Table, Type, TypeId,
+    Body, Exported, Expr, FuncId, FunctionKind, LocalId, Module, Table, Type, TypeId, preload,
 };
 
+use self::contents::Contents;
 use self::inline::CallSite;
 use self::summary::Summary;
 use crate::Level;
 use crate::analysis::classes::Classes;
 use crate::analysis::effects::is_pure;
 use crate::analysis::slots::Slots;
-use crate::edit::{any_tail, edit_bodies, edit_body, renumber};
+use crate::edit::{edit_bodies, edit_body, renumber};
 use crate::program::prune::Census;
 use crate::retype::retype_all;
 
@@ -45,6 +47,7 @@ const MOST_TURNS: usize = 8;
 /// How many functions may wait for a callee to be optimised, which bounds the compiler's own stack.
 const LONGEST_WAIT: u32 = 200;
 
+/// What a round over the functions does.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
     /// Small functions stay small and dispatchers stay tables, so that both can still be copied.
@@ -53,6 +56,26 @@ pub enum Phase {
     Late,
     /// As `Late`, and also makes the copies that must be made only once.
     Last,
+    /// The first round for a large program. It inlines only constructors and what is no bigger than
+    /// its call, which leaves the passes over the program little code to walk.
+    Light,
+    /// The second round for a large program, which does the work of all of the first three. Inlined
+    /// code is walked again in its caller, so it inlines little into code that runs once.
+    Thrifty,
+}
+
+impl Phase {
+    fn is_early(self) -> bool {
+        matches!(self, Phase::Early | Phase::Light)
+    }
+
+    fn is_last(self) -> bool {
+        matches!(self, Phase::Last | Phase::Thrifty)
+    }
+
+    fn inlines_into_dispatchers(self) -> bool {
+        matches!(self, Phase::Late | Phase::Last)
+    }
 }
 
 /// Optimises every function once.
@@ -83,6 +106,9 @@ pub fn optimize_all(module: &mut Module, census: &Census, level: Level, phase: P
     for id in optimizer.module.functions.ids() {
         optimizer.prepare(id);
     }
+    if phase == Phase::Thrifty {
+        optimizer.inline_into_dispatchers();
+    }
 }
 
 /// The last touches, which leave the tidy form behind.
@@ -91,6 +117,7 @@ pub fn finish_all(module: &mut Module, level: Level) {
     let for_size = level == Level::Size;
     edit_bodies(module, |module, id, body| {
         let param_count = module.functions[id].params.len();
+        preload(&body.expr);
         edit_body(body, |body, expr| retype_all(expr, module, body, &mut |_, _| {}));
         if !for_size {
             peel::run(body);
@@ -143,6 +170,14 @@ enum Progress {
     Done(Summary),
 }
 
+/// What one turn of the passes changed that may let the next find more.
+enum Gain {
+    Nothing,
+    ControlFlow,
+    /// Fields became locals.
+    Objects,
+}
+
 impl Status {
     fn new(callers: u32, is_hot: bool) -> Status {
         Status {
@@ -175,7 +210,8 @@ impl Optimizer<'_> {
             self.waiting += 1;
             let mut body = std::mem::take(&mut self.module.functions[id].body);
             self.optimize(id, &mut body);
-            if (self.phase, self.level) == (Phase::Last, Level::Speed)
+            if self.phase.is_last()
+                && self.level == Level::Speed
                 && self.unroll_recursion(id, &mut body)
             {
                 self.optimize(id, &mut body);
@@ -189,42 +225,62 @@ impl Optimizer<'_> {
         self.summary(id)
     }
 
+    /// Gives the dispatchers that are still called the late round that the other functions have had.
+    fn inline_into_dispatchers(&mut self) {
+        self.phase = Phase::Late;
+        for id in self.module.functions.ids() {
+            if self.status[id].callers > 0 && self.is_dispatcher(id) {
+                self.status[id].progress = Progress::Pending;
+                self.prepare(id);
+            }
+        }
+    }
+
     fn optimize(&mut self, id: FuncId, body: &mut Body) {
         for _ in 0..MOST_TURNS {
-            propagate::run(self, id, body);
-            if !self.simplify(id, body) {
-                break;
+            let contents = propagate::run(self, id, body);
+            match (self.simplify(id, body, contents), self.phase) {
+                (Gain::Nothing, _) | (Gain::ControlFlow, Phase::Light) => break,
+                (Gain::ControlFlow, Phase::Thrifty) => {
+                    // Nearly all that another turn would find is stores that nothing reads any more.
+                    dead_stores::run(body, self.module);
+                    self.tidy(id, body);
+                    sink::run(body, self.module, false);
+                    break;
+                }
+                _ => {}
             }
         }
         renumber(body, params(self.module.functions[id].params.len()));
     }
 
-    /// Runs the passes that need no other function. Returns whether another turn may find more.
-    fn simplify(&mut self, id: FuncId, body: &mut Body) -> bool {
+    /// Runs the passes that need no other function.
+    fn simplify(&self, id: FuncId, body: &mut Body, contents: Contents) -> Gain {
         let module = &*self.module;
-        let (param_count, result) =
-            (module.functions[id].params.len(), module.functions[id].result);
-        let tidy = |body: &mut Body| tidy::run(body, result, module, self.level == Level::Size);
-        let contents = Contents::of(&body.expr, id);
+        let function = &module.functions[id];
+        let param_count = function.params.len();
 
         if contents.assignments {
             dead_stores::run(body, module);
         }
-        let mut changed =
-            self.phase != Phase::Early && contents.branches > 1 && switches::run(body);
-        changed |= tidy(body);
+        let mut changed = !self.phase.is_early() && contents.branches > 1 && switches::run(body);
+        changed |= self.tidy(id, body);
         if contents.blank_objects && constructors::run(body, param_count, &module.types)
             || contents.objects && scalars::run(body, param_count, &module.types)
         {
-            return true;
+            return Gain::Objects;
         }
         changed |= contents.tries && local_throws::run(body);
-        changed |= contents.recursion && tail_calls::run(body, id, result);
+        changed |= contents.recursion && tail_calls::run(body, id, function.result);
         let moved_branches = contents.assignments && sink::run(body, module, false);
         if changed || moved_branches {
-            changed |= tidy(body);
+            changed |= self.tidy(id, body);
         }
-        changed
+        if changed { Gain::ControlFlow } else { Gain::Nothing }
+    }
+
+    fn tidy(&self, id: FuncId, body: &mut Body) -> bool {
+        tidy::run(body, self.module.functions[id].result, self.module, self.level == Level::Size)
     }
 
     fn top_of(&self, caller: FuncId, body: &Expr) -> CallSite {
@@ -234,7 +290,7 @@ impl Optimizer<'_> {
             caller,
             in_loop: false,
             is_cold: false,
-            is_frozen: dispatches && self.phase == Phase::Early,
+            is_frozen: dispatches && !self.phase.inlines_into_dispatchers(),
             depth: 0,
         }
     }
@@ -250,36 +306,5 @@ impl Optimizer<'_> {
         {
             self.module.functions[id].result = found;
         }
-    }
-}
-
-/// Which passes have anything to look at in a function.
-#[derive(Default)]
-struct Contents {
-    assignments: bool,
-    /// A local is given a new object.
-    objects: bool,
-    blank_objects: bool,
-    tries: bool,
-    recursion: bool,
-    branches: u32,
-}
-
-impl Contents {
-    fn of(expr: &Expr, function: FuncId) -> Contents {
-        let mut contents = Contents::default();
-        expr.walk(&mut |node| match node.op {
-            Op::Set(_) => {
-                contents.assignments = true;
-                let is_new = |tail: &Expr| matches!(tail.op, Op::New(_) | Op::NewDefault(_));
-                contents.objects |= node.args[0].ty.is_ref() && any_tail(&node.args[0], is_new);
-            }
-            Op::NewDefault(_) => contents.blank_objects = true,
-            Op::Try(_) => contents.tries = true,
-            Op::Call(callee) => contents.recursion |= callee == function,
-            Op::If => contents.branches += 1,
-            _ => {}
-        });
-        contents
     }
 }

@@ -7,6 +7,7 @@
 use zenac_ir::{Body, Constant, Expr, FuncId, LocalId, Numeric, Op, Type};
 
 use super::Optimizer;
+use super::contents::Contents;
 use super::facts::{Age, Facts, Source, Value};
 use super::inline::{CallSite, Inlined};
 use crate::analysis::usage::{Usage, Uses, assigned, count_uses, usage};
@@ -14,19 +15,21 @@ use crate::edit::{edit_body, for_each_tail};
 use crate::fold::{algebra, references};
 use crate::retype::{Exits, narrow, retype};
 
-pub fn run(optimizer: &mut Optimizer, function: FuncId, body: &mut Body) {
+pub fn run(optimizer: &mut Optimizer, function: FuncId, body: &mut Body) -> Contents {
     let usage = usage(body, optimizer.module.functions[function].params.len());
 
     edit_body(body, |body, expr| {
         let site = optimizer.top_of(function, expr);
-        let (facts, exits, arguments) = (Facts::default(), Exits::new(), Vec::new());
-        let mut walk = Propagator { optimizer, body, usage, facts, exits, arguments, site };
+        let (facts, exits, arguments, contents) = Default::default();
+        let mut walk =
+            Propagator { optimizer, body, usage, facts, exits, arguments, site, contents };
         walk.facts.grow(walk.usage.len());
         walk.visit(expr);
 
-        let returned = walk.exits.returned;
+        let (returned, contents) = (walk.exits.returned, walk.contents);
         optimizer.sharpen_result(function, returned, expr.ty);
-    });
+        contents
+    })
 }
 
 struct Propagator<'a, 'm> {
@@ -38,6 +41,7 @@ struct Propagator<'a, 'm> {
     /// What is known of the arguments of the calls that are being visited, as a stack.
     arguments: Vec<Value>,
     site: CallSite,
+    contents: Contents,
 }
 
 impl Propagator<'_, '_> {
@@ -238,6 +242,7 @@ impl Propagator<'_, '_> {
             self.visit(&mut arm);
             *expr = Expr::new(Op::Seq, vec![test, arm], expr.ty);
         } else if expr.op == Op::If {
+            self.contents.branches += 1;
             self.two_arms(expr);
         } else {
             self.many_arms(expr, subject);
@@ -280,6 +285,7 @@ impl Propagator<'_, '_> {
         self.visit(&mut expr.args[0]);
         if self.optimizer.may_throw(&expr.args[0]) {
             self.facts.forget_since(mark);
+            self.contents.tries = true;
             self.facts.invalidate(caught);
             self.visit(&mut expr.args[1]);
             self.facts.forget_since(mark);
@@ -299,7 +305,11 @@ impl Propagator<'_, '_> {
         }
         match self.optimizer.expand_call(expr, &self.arguments[base..], self.site, self.body) {
             Some(inlined) => self.enter(expr, inlined, base),
-            None => self.arguments.truncate(base),
+            None => {
+                self.arguments.truncate(base);
+                self.contents.recursion |=
+                    matches!(expr.op, Op::Call(id) if id == self.site.caller);
+            }
         }
         self.retype(expr);
     }
@@ -324,6 +334,7 @@ impl Propagator<'_, '_> {
             let param = params.next().unwrap_or(first_param);
             let is_read = self.usage[param].replaced < self.usage[param].gets;
             if is_read {
+                self.contents.add_assignment(item);
                 *item = Expr::set(param, item.take()).at(call.site);
             }
             is_read || !matches!(item.op, Op::Get(_) | Op::Const(_))
@@ -361,7 +372,14 @@ impl Propagator<'_, '_> {
                 )
                 .at(expr.site);
             }
-            (&Op::Set(local), Some(value)) => self.assign(local, expr.args[0].ty, value),
+            (&Op::Set(local), Some(value)) => {
+                self.contents.add_assignment(&expr.args[0]);
+                self.assign(local, expr.args[0].ty, value)
+            }
+            (Op::NewDefault(_), _) => {
+                self.contents.blank_objects = true;
+                self.retype(expr)
+            }
             (Op::Unpack(locals), _) => {
                 locals.iter().for_each(|&local| self.facts.invalidate(local))
             }
@@ -389,6 +407,7 @@ impl Propagator<'_, '_> {
             let local = self.body.new_local(expr.args[0].ty);
             self.add_locals();
             let allocation = std::mem::replace(&mut expr.args[0], self.body.get(local));
+            self.contents.add_assignment(&allocation);
             *expr = Expr::seq(vec![Expr::set(local, allocation), expr.take()]);
         }
     }

@@ -3,7 +3,7 @@
 //! A first walk gives equal values equal numbers and notes which nodes repeat an earlier one; a
 //! second rewrites them. Nodes are identified by their position in the order of evaluation.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use zenac_ir::{Body, Constant, Expr, LocalId, Module, Op, Table, Type};
 
 use crate::analysis::slots::Slots;
@@ -19,12 +19,12 @@ pub fn run(body: &mut Body, param_count: usize, module: &Module, slots: &Slots, 
         next_number: body.locals.len() as u32,
         written_at: FxHashMap::default(),
         called_at: 0,
-        available: FxHashMap::default(),
-        added: Vec::new(),
+        available: FxHashMap::with_capacity_and_hasher(2 * body.locals.len(), FxBuildHasher),
+        made: Vec::new(),
         broken: vec![false; body.label_count as usize],
         position: 0,
-        repeats: FxHashMap::default(),
-        stored: FxHashMap::default(),
+        repeats: Vec::new(),
+        stored: Vec::new(),
     };
     numbering.visit(&body.expr);
     let Numbering { repeats, stored, .. } = numbering;
@@ -33,8 +33,11 @@ pub fn run(body: &mut Body, param_count: usize, module: &Module, slots: &Slots, 
     }
     // A value that goes into a local with no other assignment needs no second one.
     let usage = usage(body, param_count);
-    let holder = |first| stored.get(first).copied().filter(|&local| usage[local].sets == 1);
-    let kept = repeats.values().map(|first| (*first, holder(first))).collect();
+    let holder = |first| {
+        let index = stored.binary_search_by_key(&first, |&(position, _)| position).ok()?;
+        Some(stored[index].1).filter(|&local| usage[local].sets == 1)
+    };
+    let kept = repeats.iter().map(|&(_, first)| (first, holder(first))).collect();
     edit_body(body, |body, expr| share(expr, body, module, &repeats, kept));
 }
 
@@ -42,13 +45,15 @@ fn share(
     expr: &mut Expr,
     body: &mut Body,
     module: &Module,
-    repeats: &FxHashMap<u32, u32>,
+    repeats: &[(u32, u32)],
     mut kept: FxHashMap<u32, Option<LocalId>>,
 ) {
-    let mut position = 0;
+    let (mut position, mut repeats) = (0, repeats.iter().peekable());
     expr.rewrite(&mut |node| {
         position += 1;
-        if let Some(local) = repeats.get(&position).and_then(|first| kept[first]) {
+        if let Some(local) =
+            repeats.next_if(|(at, _)| *at == position).and_then(|(_, first)| kept[first])
+        {
             // The arguments are free of effects, except that one may be the first of a value that
             // is needed later.
             node.args.iter_mut().for_each(|arg| discard(arg, module));
@@ -86,6 +91,15 @@ struct Key {
     state: Number,
 }
 
+#[derive(Clone, Copy)]
+struct Computation {
+    number: Number,
+    position: u32,
+    /// Its place in `made`, and its stamp there.
+    index: u32,
+    stamp: Number,
+}
+
 struct Numbering<'a> {
     module: &'a Module,
     slots: &'a Slots,
@@ -94,15 +108,16 @@ struct Numbering<'a> {
     next_number: Number,
     written_at: FxHashMap<usize, Number>,
     called_at: Number,
-    /// The number and position of each computation that every path to here has made.
-    available: FxHashMap<Key, (Number, u32)>,
-    added: Vec<Key>,
+    /// The latest computation of each value. It is available only while it is still in `made`.
+    available: FxHashMap<Key, Computation>,
+    /// A stamp for each computation that every path to here has made.
+    made: Vec<Number>,
     broken: Vec<bool>,
     position: u32,
-    /// From the position of a node to that of the earlier one with its value.
-    repeats: FxHashMap<u32, u32>,
-    /// The local that the node at a position is assigned to.
-    stored: FxHashMap<u32, LocalId>,
+    /// The position of each node that repeats an earlier one, in order, and the position of that one.
+    repeats: Vec<(u32, u32)>,
+    /// The position of each node that is assigned to a local, in order, and that local.
+    stored: Vec<(u32, LocalId)>,
 }
 
 impl Numbering<'_> {
@@ -139,24 +154,20 @@ impl Numbering<'_> {
     }
 
     fn scoped(&mut self, expr: &Expr) {
-        let mark = self.added.len();
+        let mark = self.made.len();
         self.visit(expr);
-        self.forget_since(mark);
+        self.made.truncate(mark);
     }
 
     fn block(&mut self, expr: &Expr, label: usize) {
-        let mut mark = self.added.len();
+        let mut mark = self.made.len();
         for item in &expr.args {
             self.visit(item);
             if !self.broken[label] {
-                mark = self.added.len();
+                mark = self.made.len();
             }
         }
-        self.forget_since(mark);
-    }
-
-    fn forget_since(&mut self, mark: usize) {
-        self.added.drain(mark..).for_each(|key| _ = self.available.remove(&key));
+        self.made.truncate(mark);
     }
 
     fn note_writes(&mut self, node: &Expr) {
@@ -194,7 +205,7 @@ impl Numbering<'_> {
             Op::FieldGet(class, field) => (self.state_of(class, field), true),
             Op::ArrayGet(array) => (self.state_of(array, 0), true),
             Op::Set(local) => {
-                self.stored.insert(self.position - 1, local);
+                self.stored.push((self.position - 1, local));
                 return 0;
             }
             Op::Call(callee) if self.module.functions[callee].is_pure && expr.args.len() <= 2 => {
@@ -213,11 +224,13 @@ impl Numbering<'_> {
             _ => return self.fresh(),
         };
         let key = Key { op: expr.op.clone(), ty: expr.ty, args, state };
-        if let Some(&(number, first)) = self.available.get(&key) {
+        if let Some(first) = self.available.get(&key)
+            && self.made.get(first.index as usize) == Some(&first.stamp)
+        {
             if is_costly {
-                self.repeats.insert(self.position, first);
+                self.repeats.push((self.position, first.position));
             }
-            return number;
+            return first.number;
         }
         let number = self.fresh();
         self.add(key, number, self.position);
@@ -245,7 +258,8 @@ impl Numbering<'_> {
     }
 
     fn add(&mut self, key: Key, number: Number, position: u32) {
-        self.available.insert(key.clone(), (number, position));
-        self.added.push(key);
+        let (index, stamp) = (self.made.len() as u32, self.fresh());
+        self.available.insert(key, Computation { number, position, index, stamp });
+        self.made.push(stamp);
     }
 }

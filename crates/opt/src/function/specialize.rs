@@ -2,11 +2,11 @@
 //! the copy's calls of that object are direct. A recursive call in the copy passes the same class,
 //! and so finds the copy again.
 
-use zenac_ir::{Expr, FuncId, Type};
+use zenac_ir::{Expr, FuncId, Op, Type};
 
 use super::inline::CallSite;
 use super::summary::Summary;
-use super::{Optimizer, Status};
+use super::{Optimizer, Phase, Status};
 use crate::Level;
 
 /// The largest function that is copied, in nodes.
@@ -20,17 +20,15 @@ impl Optimizer<'_> {
         call: &Expr,
         site: CallSite,
     ) -> Option<FuncId> {
-        let repeats = site.in_loop
-            || self.status[site.caller].is_hot
-            || summary.has_loop
-            || summary.is_recursive;
-        if self.level != Level::Speed || site.is_cold || !repeats || summary.size > LARGEST {
+        let repeats = self.repeats(site) || summary.has_loop || summary.is_recursive;
+        let is_wanted = self.level == Level::Speed && self.phase != Phase::Light;
+        if !is_wanted || site.is_cold || !repeats || summary.size > LARGEST {
             return None;
         }
         let key = (callee, self.exact_params(callee, summary, call)?);
         if let Some(&copy) = self.specialized.get(&key) {
             self.status[copy].callers += 1;
-            self.status[callee].callers = self.status[callee].callers.saturating_sub(1);
+            self.remove_call(callee);
             return Some(copy);
         }
         self.copy_budget = self.copy_budget.checked_sub(summary.size)?;
@@ -38,7 +36,12 @@ impl Optimizer<'_> {
         let mut function = self.module.functions[callee].clone();
         function.params.clone_from(&key.1);
         function.body.locals.values_mut()[..key.1.len()].copy_from_slice(&key.1);
-        self.move_call(callee, &function.body.expr);
+        let added_calls = self.remove_call(callee);
+        function.body.expr.walk(&mut |node| {
+            if let Op::Call(inner) = node.op {
+                self.status[inner].callers += added_calls;
+            }
+        });
         let copy = self.module.functions.push(function);
         self.status.push(Status { is_clone: true, ..Status::new(1, self.status[callee].is_hot) });
         self.specialized.insert(key, copy);

@@ -2,10 +2,10 @@
 //! shared.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use zenac_ir::{Expr, Global, GlobalId, Heap, Module, Op, Table, TypeId};
+use zenac_ir::{Expr, Global, GlobalId, Heap, Module, Op, Table, TypeId, scan};
 
 use super::prune::Census;
-use crate::edit::{all_code, edit_bodies};
+use crate::edit::{all_code, edit_bodies_in_turn};
 
 /// The time that wasmtime takes to compile a module grows faster than the square of the globals
 /// that one function uses, so only this many are added.
@@ -14,9 +14,15 @@ const MOST_OBJECTS: usize = 32;
 pub fn run(module: &mut Module, census: &Census) {
     let shareable = shareable_classes(module);
     let mut made: FxHashMap<(TypeId, Vec<Op>), GlobalId> = FxHashMap::default();
-    edit_bodies(module, |module, function, body| {
+    edit_bodies_in_turn(module, |module, function, body| {
         // What runs once saves nothing.
-        if !census.is_hot[function] && !body.expr.any(&mut |node| matches!(node.op, Op::Loop(_))) {
+        let (mut repeats, mut allocates) = (census.is_hot[function], false);
+        scan([&body.expr], |node| match node.op {
+            Op::Loop(_) => repeats = true,
+            Op::New(class) => allocates |= shareable[class],
+            _ => {}
+        });
+        if !repeats || !allocates {
             return;
         }
         body.expr.rewrite(&mut |node| {
@@ -53,20 +59,16 @@ fn shareable_classes(module: &Module) -> Table<TypeId, bool> {
         super::boundary_types(module).iter().filter_map(|ty| ty.heap()).collect();
     // The runner tells a rethrow from a new throw by the identity of the error.
     observed.extend(module.exception.heap());
-    for code in all_code(module) {
-        code.walk(&mut |node| {
-            let heap = |index: usize| node.args[index].ty.heap().unwrap_or(Heap::None);
-            match node.op {
-                Op::RefEq => observed.insert(if types.is_subheap(heap(0), heap(1)) {
-                    heap(0)
-                } else {
-                    heap(1)
-                }),
-                Op::ToExtern => observed.insert(heap(0)),
-                _ => false,
-            };
-        });
-    }
+    scan(all_code(module), |node| {
+        let heap = |index: usize| node.args[index].ty.heap().unwrap_or(Heap::None);
+        match node.op {
+            Op::RefEq => {
+                observed.insert(if types.is_subheap(heap(0), heap(1)) { heap(0) } else { heap(1) })
+            }
+            Op::ToExtern => observed.insert(heap(0)),
+            _ => false,
+        };
+    });
     let is_observed = |id| {
         let mut heaps = types.ancestry(id).map(Heap::Def).chain([Heap::Eq, Heap::Any]);
         heaps.any(|heap| observed.contains(&heap))

@@ -1,6 +1,6 @@
 //! Drops the fields that nothing reads, and makes those that nothing writes immutable.
 
-use zenac_ir::{Body, Expr, Module, Op, Shape, Table, Type, TypeId};
+use zenac_ir::{Body, Expr, Module, Op, Shape, Table, Type, TypeId, scan};
 
 use crate::analysis::slots::Slots;
 use crate::edit::{all_code, edit_bodies, edit_body, retain_args, spill};
@@ -8,13 +8,11 @@ use crate::edit::{all_code, edit_bodies, edit_body, retain_args, spill};
 pub fn run(module: &mut Module) {
     let slots = Slots::new(&module.types);
     let (mut is_read, mut is_written) = (vec![false; slots.count()], vec![false; slots.count()]);
-    for code in all_code(module) {
-        code.walk(&mut |node| match node.op {
-            Op::FieldGet(class, field) => is_read[slots.get(class, field)] = true,
-            Op::FieldSet(class, field) => is_written[slots.get(class, field)] = true,
-            _ => {}
-        });
-    }
+    scan(all_code(module), |node| match node.op {
+        Op::FieldGet(class, field) => is_read[slots.get(class, field)] = true,
+        Op::FieldSet(class, field) => is_written[slots.get(class, field)] = true,
+        _ => {}
+    });
 
     let mut layouts = Table::<TypeId, Layout>::default();
     let mut shapes = Vec::new();
@@ -31,13 +29,24 @@ pub fn run(module: &mut Module) {
         shapes.push(if def.is_array() { def.shape.clone() } else { Shape::Struct(fields) });
     }
 
+    let shrinks: Table<TypeId, bool> =
+        layouts.values().iter().map(|layout| layout.contains(&None)).collect();
+
     // Dropping an argument asks for its effects, which are judged by the old layouts. So
     // renumbering comes second.
     edit_bodies(module, |module, _, body| {
-        edit_body(body, |body, expr| {
-            expr.rewrite(&mut |node| drop_stores(node, body, module, &layouts))
+        let mut is_affected = false;
+        scan([&body.expr], |node| {
+            if let Op::New(class) | Op::FieldGet(class, _) | Op::FieldSet(class, _) = node.op {
+                is_affected |= shrinks[class];
+            }
         });
-        body.expr.rewrite(&mut |node| renumber(node, &layouts));
+        if is_affected {
+            edit_body(body, |body, expr| {
+                expr.rewrite(&mut |node| drop_stores(node, body, module, &layouts))
+            });
+            body.expr.rewrite(&mut |node| renumber(node, &layouts));
+        }
     });
     for global in module.globals.values_mut() {
         global.init.rewrite(&mut |node| {

@@ -2,7 +2,7 @@
 //! only ever hold one constant. That removes null from most types, turns interface types into
 //! classes, and packs arrays of small integers.
 
-use zenac_ir::{Body, Expr, FuncId, Module, Op, Type};
+use zenac_ir::{Body, Expr, FuncId, Module, Op, Type, preload};
 
 use super::flow_graph::{Content, Node, Solution, Value, solve};
 use crate::edit::{edit_bodies, edit_body};
@@ -17,6 +17,7 @@ pub fn run(module: &mut Module) {
         module.globals[id].init = init;
     }
     edit_bodies(module, |module, id, body| {
+        preload(&body.expr);
         edit_body(body, |body, expr| {
             retype_all(expr, module, body, &mut |node, module| {
                 substitute(node, module, &solution, id)

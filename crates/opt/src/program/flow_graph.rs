@@ -5,6 +5,7 @@
 
 use zenac_ir::{
     Constant, Expr, FuncId, GlobalId, Heap, Module, Numeric, Op, Table, Type, TypeId, Types,
+    preload,
 };
 
 use crate::analysis::effects::is_boolean;
@@ -45,7 +46,7 @@ impl Value {
         matches!(self.content, Content::Byte | Content::Constant(Constant::I32(0..=255)))
     }
 
-    fn join(self, other: Value, types: &mut Types) -> Value {
+    fn join(self, other: Value, types: &Types) -> Value {
         match (self.ty, other.ty) {
             (Type::Never, _) => other,
             (_, Type::Never) => self,
@@ -76,7 +77,7 @@ pub struct Solution {
     pub first_result: Table<FuncId, Node>,
 }
 
-pub fn solve(module: &mut Module) -> Solution {
+pub fn solve(module: &Module) -> Solution {
     let mut builder = Builder::new(module);
     builder.add_boundary();
     builder.add_code();
@@ -92,7 +93,7 @@ pub fn solve(module: &mut Module) -> Solution {
             Filter::Pack if !arriving.is_byte() => Value::BYTE,
             Filter::Keep | Filter::Pack => arriving,
         };
-        let joined = solution.values[node].join(arriving, &mut module.types);
+        let joined = solution.values[node].join(arriving, &module.types);
         if joined != solution.values[node] {
             solution.values[node] = joined;
             let first = edges.partition_point(|&(from, _)| (from as Node) < node);
@@ -190,6 +191,7 @@ impl<'a> Builder<'a> {
             {
                 self.seed(self.locals + local.0 as usize, &[ty]);
             }
+            preload(&function.body.expr);
             self.flow(&function.body.expr, self.result);
         }
     }

@@ -1,7 +1,7 @@
 //! Turns the start function's constant initialisers into constant globals, and drops writes to
 //! globals that nothing reads.
 
-use zenac_ir::{Expr, FuncId, GlobalId, Module, Op, Table};
+use zenac_ir::{Expr, FuncId, GlobalId, Module, Op, Table, scan, scan_mut};
 
 use crate::analysis::effects::Effects;
 use crate::edit::{all_code, all_code_mut};
@@ -11,13 +11,11 @@ pub fn run(module: &mut Module) {
     let exported = super::exported_globals(module);
     let mut is_read = exported.clone();
     let mut writes = module.globals.with_each(0u32);
-    for code in all_code(module) {
-        code.walk(&mut |node| match node.op {
-            Op::GlobalGet(global) => is_read[global] = true,
-            Op::GlobalSet(global) => writes[global] += 1,
-            _ => {}
-        });
-    }
+    scan(all_code(module), |node| match node.op {
+        Op::GlobalGet(global) => is_read[global] = true,
+        Op::GlobalSet(global) => writes[global] += 1,
+        _ => {}
+    });
     for id in module.globals.ids() {
         // The host may write an exported variable, and counts on its staying one.
         writes[id] += u32::from(exported[id] && module.globals[id].mutable);
@@ -27,13 +25,11 @@ pub fn run(module: &mut Module) {
         fold_initializers(module, start, &mut writes);
     }
     if module.globals.ids().any(|id| !is_read[id]) {
-        for code in all_code_mut(module) {
-            code.rewrite(&mut |node| {
-                if matches!(node.op, Op::GlobalSet(global) if !is_read[global]) {
-                    node.op = Op::Seq;
-                }
-            });
-        }
+        scan_mut(all_code_mut(module), |node| {
+            if matches!(node.op, Op::GlobalSet(global) if !is_read[global]) {
+                node.op = Op::Seq;
+            }
+        });
     }
 }
 

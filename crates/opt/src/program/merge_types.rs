@@ -2,20 +2,20 @@
 //! that have the same layout and that no test, cast or host tells apart.
 
 use rustc_hash::FxHashMap;
-use zenac_ir::{Expr, Heap, Module, Op, Table, Type, TypeDef, TypeId, Types};
+use zenac_ir::{Expr, Heap, Module, Op, Table, Type, TypeDef, TypeId, Types, scan, scan_mut};
 
-use crate::edit::{all_code, all_code_mut};
+use crate::edit::{all_code, edit_bodies};
 
 /// Merging the types of fields makes their owners equal, so it is repeated, at most this often.
 const MOST_ROUNDS: usize = 4;
 
 pub fn run(module: &mut Module) {
-    let is_named = named_types(module);
+    let (is_named, is_tested) = survey(module);
     for id in module.types.defs.ids() {
         let parent = module.types.ancestry(id).skip(1).find(|&ancestor| is_named[ancestor]);
         module.types[id].parent = parent;
     }
-    let survivors = choose_survivors(module, &is_named);
+    let survivors = choose_survivors(module, &is_named, &is_tested);
 
     let old = std::mem::take(&mut module.types);
     let mut new_ids = old.defs.with_each(TypeId(0));
@@ -46,9 +46,10 @@ fn named_by(op: &Op, mut visit: impl FnMut(TypeId)) {
     }
 }
 
-fn named_types(module: &Module) -> Table<TypeId, bool> {
+/// Which types the program names, and which of them it tests for or casts to.
+fn survey(module: &Module) -> (Table<TypeId, bool>, Table<TypeId, bool>) {
     let types = &module.types;
-    let mut is_named = types.defs.with_each(false);
+    let (mut is_named, mut is_tested) = (types.defs.with_each(false), types.defs.with_each(false));
     let mut name = |ty: Type| {
         types.values(&ty).iter().filter_map(|ty| ty.def()).for_each(|id| is_named[id] = true)
     };
@@ -62,36 +63,37 @@ fn named_types(module: &Module) -> Table<TypeId, bool> {
             .chain([&function.result])
             .for_each(|&ty| name(ty));
     }
-    for code in all_code(module) {
-        code.walk(&mut |node| {
-            name(node.ty);
-            named_by(&node.op, |id| name(Type::non_null(id)));
-        });
-    }
+    scan(all_code(module), |node| {
+        name(node.ty);
+        named_by(&node.op, |id| name(Type::non_null(id)));
+        match node.op {
+            Op::Is(_) | Op::ClassSwitch(_) => named_by(&node.op, |id| is_tested[id] = true),
+            Op::Cast => node.ty.def().into_iter().for_each(|id| is_tested[id] = true),
+            _ => {}
+        }
+    });
     let mut pending: Vec<_> = types.defs.ids().filter(|&id| is_named[id]).collect();
     while let Some(id) = pending.pop() {
         let held = types[id].fields().iter().filter_map(|field| field.ty.def());
         pending.extend(held.filter(|&held| !std::mem::replace(&mut is_named[held], true)));
     }
-    is_named
+    (is_named, is_tested)
 }
 
 /// For each type, the one that it is merged into, whose id is no greater.
-fn choose_survivors(module: &Module, is_named: &Table<TypeId, bool>) -> Table<TypeId, TypeId> {
+fn choose_survivors(
+    module: &Module,
+    is_named: &Table<TypeId, bool>,
+    is_tested: &Table<TypeId, bool>,
+) -> Table<TypeId, TypeId> {
     let types = &module.types;
-    let mut can_merge = is_named.clone();
+    let mut can_merge: Table<TypeId, bool> =
+        types.defs.ids().map(|id| is_named[id] && !is_tested[id]).collect();
     let parents =
         types.defs.iter().filter(|&(id, _)| is_named[id]).filter_map(|(_, def)| def.parent);
     parents
         .chain(super::boundary_types(module).iter().filter_map(|ty| ty.def()))
         .for_each(|id| can_merge[id] = false);
-    for code in all_code(module) {
-        code.walk(&mut |node| match node.op {
-            Op::Is(_) | Op::ClassSwitch(_) => named_by(&node.op, |id| can_merge[id] = false),
-            Op::Cast => node.ty.def().into_iter().for_each(|id| can_merge[id] = false),
-            _ => {}
-        });
-    }
 
     let mut survivors: Table<TypeId, TypeId> = types.defs.ids().collect();
     for _ in 0..MOST_ROUNDS {
@@ -140,10 +142,13 @@ impl Renaming<'_> {
             let values = function.params.iter_mut().chain(function.body.locals.values_mut());
             values.chain([&mut function.result]).for_each(|ty| self.ty(ty));
         }
-        all_code_mut(module).for_each(|code| code.rewrite(&mut |node| self.node(node)));
+        for global in module.globals.values_mut() {
+            global.init.rewrite(&mut |node| self.node(node));
+        }
+        edit_bodies(module, |_, _, body| scan_mut([&mut body.expr], |node| self.node(node)));
     }
 
-    fn ty(&mut self, ty: &mut Type) {
+    fn ty(&self, ty: &mut Type) {
         *ty = match ty {
             Type::Tuple(_) => self.new.tuple(&Vec::from_iter(
                 self.old.values(ty).iter().map(|&ty| rename(ty, &self.ids)),
@@ -152,7 +157,7 @@ impl Renaming<'_> {
         };
     }
 
-    fn node(&mut self, node: &mut Expr) {
+    fn node(&self, node: &mut Expr) {
         self.ty(&mut node.ty);
         let all =
             |classes: &[TypeId]| classes.iter().map(|&class| self.ids[class]).collect::<Vec<_>>();

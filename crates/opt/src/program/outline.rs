@@ -5,25 +5,35 @@
 //! called from another loop, does.
 
 use indexmap::IndexMap;
-use zenac_ir::{Body, Expr, FuncId, Function, LocalId, Module, Op, Site, Type};
+use zenac_ir::{Body, Expr, FuncId, Function, LocalId, Module, Op, Site, Type, scan};
 
 use super::prune::Census;
 use crate::analysis::usage::{Usage, Uses, assigned, usage};
-use crate::edit::{edit_bodies, edit_body, is_list, renumber};
+use crate::edit::{edit_bodies_in_turn, edit_body, is_list, renumber};
 
 /// A loop that needs more parameters than this stays where it is.
 const MOST_PARAMS: usize = 24;
 
 pub fn run(module: &mut Module, census: &Census) {
-    edit_bodies(module, |module, function, body| {
+    edit_bodies_in_turn(module, |module, function, body| {
         // A handler would miss the assignments that a loop made before it threw.
-        if !census.is_hot[function] && !body.expr.any(&mut |node| matches!(node.op, Op::Try(_))) {
+        if !census.is_hot[function] && has_loops_and_no_handler(&body.expr) {
             let usage = usage(body, module.functions[function].params.len());
             edit_body(body, |body, expr| {
                 Outliner { module, function, body, usage }.visit(expr, false)
             });
         }
     });
+}
+
+fn has_loops_and_no_handler(code: &Expr) -> bool {
+    let (mut loops, mut has_handler) = (0, false);
+    scan([code], |node| match node.op {
+        Op::Loop(_) => loops += 1,
+        Op::Try(_) => has_handler = true,
+        _ => {}
+    });
+    loops > 1 && !has_handler
 }
 
 struct Outliner<'a> {

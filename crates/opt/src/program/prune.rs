@@ -1,6 +1,8 @@
 //! Removes the functions and globals that the exports cannot reach, marks the classes that nothing
 //! instantiates as abstract, and takes a census of the calls that remain.
 
+use std::collections::VecDeque;
+
 use zenac_ir::{Exported, Expr, FuncId, Function, Global, GlobalId, Module, Op, Table, TypeId};
 
 pub struct Census {
@@ -20,6 +22,7 @@ pub fn run(module: &mut Module) -> Census {
         std::mem::take(&mut module.functions).into_values().into_iter().map(Err).collect();
     let old_globals: Table<_, _> =
         std::mem::take(&mut module.globals).into_values().into_iter().map(Err).collect();
+    module.functions = Vec::with_capacity(old_functions.len()).into();
     let instantiated = module.types.defs.with_each(false);
     let mut walk =
         Walk { module, old_functions, old_globals, instantiated, calls: Vec::new(), size: 0 };
@@ -29,7 +32,7 @@ pub fn run(module: &mut Module) -> Census {
     while calls.len() < walk.module.functions.len() {
         let id = FuncId(calls.len() as u32);
         let mut expr = walk.module.functions[id].body.expr.take();
-        walk.visit(&mut expr, false);
+        walk.visit(&mut expr);
         walk.module.functions[id].body.expr = expr;
         calls.push(std::mem::take(&mut walk.calls));
     }
@@ -87,26 +90,38 @@ impl Walk<'_> {
     fn global(&mut self, old: GlobalId) -> GlobalId {
         let id =
             std::mem::replace(&mut self.old_globals[old], Ok(old)).unwrap_or_else(|mut global| {
-                self.visit(&mut global.init, false);
+                self.visit(&mut global.init);
                 self.module.globals.push(global)
             });
         self.old_globals[old] = Ok(id);
         id
     }
 
-    fn visit(&mut self, expr: &mut Expr, mut in_loop: bool) {
+    /// Goes breadth first, for the reason that [`zenac_ir::scan`] gives.
+    fn visit(&mut self, code: &mut Expr) {
+        let mut queue = VecDeque::with_capacity(64);
+        queue.push_back((std::slice::from_mut(code), false));
+        while let Some((list, in_loop)) = queue.pop_front() {
+            for node in list {
+                self.note(&mut node.op, in_loop);
+                if !node.args.is_empty() {
+                    queue.push_back((&mut node.args, in_loop || matches!(node.op, Op::Loop(_))));
+                }
+            }
+        }
+    }
+
+    fn note(&mut self, op: &mut Op, in_loop: bool) {
         self.size += 1;
-        match &mut expr.op {
+        match op {
             Op::Call(callee) => {
                 *callee = self.function(*callee);
                 self.calls.push(Call { callee: *callee, in_loop });
             }
             Op::GlobalGet(id) | Op::GlobalSet(id) => *id = self.global(*id),
             Op::New(class) | Op::NewDefault(class) => self.instantiated[*class] = true,
-            Op::Loop(_) => in_loop = true,
             _ => {}
         }
-        expr.args.iter_mut().for_each(|arg| self.visit(arg, in_loop));
     }
 }
 

@@ -3,7 +3,7 @@
 //! Flow analysis can then type an interface value as that parent, and the switch can read a class
 //! id from it instead of testing for one class after another.
 
-use zenac_ir::{Module, Op, TypeId};
+use zenac_ir::{Module, Op, TypeId, scan};
 
 use crate::analysis::partition::Partition;
 use crate::edit::all_code;
@@ -14,19 +14,17 @@ const FEWEST_ARMS: usize = 3;
 pub fn run(module: &mut Module) {
     let types = &module.types;
     let mut groups = Partition::<TypeId>::new(types.defs.len());
-    for code in all_code(module) {
-        code.walk(&mut |node| {
-            if let Op::ClassSwitch(cases) = &node.op
-                && cases.len() >= FEWEST_ARMS
-                && cases.iter().flatten().all(|&class| !types[class].is_array())
-            {
-                let mut roots =
-                    cases.iter().flatten().filter_map(|&class| types.ancestry(class).last());
-                let Some(first) = roots.next() else { return };
-                roots.for_each(|root| groups.unite(first, root));
-            }
-        });
-    }
+    scan(all_code(module), |node| {
+        if let Op::ClassSwitch(cases) = &node.op
+            && cases.len() >= FEWEST_ARMS
+            && cases.iter().flatten().all(|&class| !types[class].is_array())
+        {
+            let mut roots =
+                cases.iter().flatten().filter_map(|&class| types.ancestry(class).last());
+            let Some(first) = roots.next() else { return };
+            roots.for_each(|root| groups.unite(first, root));
+        }
+    });
     let mut parents = types.defs.with_each(None);
     for class in types.defs.ids() {
         let leader = groups.find(class);

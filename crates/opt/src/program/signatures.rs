@@ -1,6 +1,6 @@
 //! Drops the parameters that a function never needs and the results that no caller uses.
 
-use zenac_ir::{Expr, FuncId, LocalId, Module, Op, Table, Type};
+use zenac_ir::{Expr, FuncId, LocalId, Module, Op, Table, Type, preload, scan};
 
 use crate::edit::{edit_bodies, edit_body, first_tail, is_list, renumber, retain_args};
 
@@ -8,7 +8,18 @@ pub fn run(module: &mut Module) {
     let Needs { params, result, .. } = Needs::find(module);
     let drops_result =
         |module: &Module, id: FuncId| !result[id] && module.functions[id].result != Type::Never;
+    let changes = |module: &Module, id: FuncId| {
+        params[id].contains(&false)
+            || drops_result(module, id) && module.functions[id].result != Type::Void
+    };
     edit_bodies(module, |module, id, body| {
+        let mut is_affected = changes(module, id);
+        scan([&body.expr], |node| {
+            is_affected |= matches!(node.op, Op::Call(callee) if changes(module, callee));
+        });
+        if !is_affected {
+            return;
+        }
         edit_body(body, |body, expr| {
             expr.rewrite(&mut |node| match node.op {
                 Op::Call(callee) => {
@@ -69,6 +80,7 @@ impl Needs {
             newly_needed: Vec::new(),
         };
         for (id, function) in module.functions.iter() {
+            preload(&function.body.expr);
             needs.visit(&function.body.expr, id, function.result != Type::Void);
             if pinned[id] {
                 (0..function.params.len()).for_each(|index| needs.need((id, index)));

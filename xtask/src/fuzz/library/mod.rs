@@ -5,10 +5,12 @@ mod json;
 mod regex;
 
 use super::campaign::{self, Case, Fault, Options};
-use super::compiler::{Compiler, LEVELS, run_on_wasmtime};
+use super::compiler::{Compiler, run_on_wasmtime};
 use crate::Result;
 use fastrand::Rng;
+use zenac_driver::Level;
 use zenac_runtime::End;
+use zenac_tests::Setting;
 
 pub use json::JSON;
 pub use regex::REGEX;
@@ -29,7 +31,8 @@ struct Input {
 type Judge = dyn Fn(&str) -> std::result::Result<&'static str, Fault>;
 
 pub fn run(subject: &Subject, options: &Options) -> Result {
-    let build = || Compiler::new().build(include_str!("answer.zena"), &LEVELS[1..2]);
+    let build =
+        || Compiler::new().build(include_str!("answer.zena"), &[Setting::Level(Level::Speed)]);
     let wasm = &zenac_driver::with_big_stack(build).map_err(|fault| fault.detail)?[0];
     campaign::run(subject.name, options, || Ok(|case: &Case| run_batch(case, subject, wasm)))
 }

@@ -5,7 +5,7 @@ mod sample;
 mod shrink;
 
 use super::campaign::{self, Case, Fault, Options};
-use super::compiler::{Compiler, LEVELS, bug};
+use super::compiler::{Compiler, bug};
 use crate::{Result, shell};
 use fastrand::Rng;
 use sample::Sample;
@@ -13,6 +13,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use zenac_diagnostics::{Diagnostic, has_errors, render_human, render_json};
 use zenac_driver::{Error, Project, Target};
+use zenac_tests::Setting;
 
 pub use edits::mutate_bytes;
 
@@ -67,19 +68,19 @@ fn run_case(case: &Case, compiler: &mut Compiler, paths: &[PathBuf], samples: &[
 
 struct Settings {
     options: zenac_driver::Options,
-    flag: &'static str,
+    optimisation: Setting,
     /// Whether to check in spite of syntax errors, as the language server does.
     as_editor: bool,
 }
 
 impl Settings {
     fn new(rng: &mut Rng) -> Settings {
-        let (level, flag) = LEVELS[rng.usize(..LEVELS.len())];
+        let optimisation = Setting::ALL[rng.usize(..Setting::ALL.len())];
         let target = if rng.bool() { Target::Wasi } else { Target::Host };
         let runner = (target == Target::Wasi && rng.bool()).then(|| "main".to_owned());
         let debug = rng.u32(..8) == 0;
-        let options = zenac_driver::Options { level, target, runner, debug, ..Default::default() };
-        Settings { options, flag, as_editor: rng.u32(..8) == 0 }
+        let options = zenac_driver::Options { target, runner, debug, ..Default::default() };
+        Settings { options, optimisation, as_editor: rng.u32(..8) == 0 }
     }
 
     fn compile(
@@ -88,21 +89,23 @@ impl Settings {
         path: &Path,
         source: &str,
     ) -> std::result::Result<&'static str, Fault> {
-        compiler.with_project(path, source, self.options.target, |project| {
+        compiler.with_project(path, source, self.options.target, |mut project| {
             let parses = project.modules[0].parsed.errors.is_empty();
             if self.as_editor {
                 check_as_editor(&project);
             }
-            let compilation = project.compile(&self.options);
+            let lowered = project.lower(&self.options);
+            let output =
+                lowered.and_then(|ir| self.optimisation.emit(&mut project, ir, &self.options));
             let render = |diagnostic: &Diagnostic| {
-                render_human(&compilation.sources, diagnostic, false);
-                render_json(&compilation.sources, diagnostic);
+                render_human(&project.sources, diagnostic, false);
+                render_json(&project.sources, diagnostic);
             };
-            compilation.diagnostics.iter().take(5).for_each(render);
-            match compilation.output {
+            project.diagnostics.iter().take(5).for_each(render);
+            match output {
                 Ok(_) => Ok("built to a valid module"),
-                Err(Error::Bug(problem)) => Err(bug(&problem, self.flag)),
-                Err(_) if !has_errors(&compilation.diagnostics) => {
+                Err(Error::Bug(problem)) => Err(bug(&problem, &self.optimisation.to_string())),
+                Err(_) if !has_errors(&project.diagnostics) => {
                     Err(Fault::new("refused with no error", ""))
                 }
                 Err(_) if parses => Ok("parsed, and got other errors"),

@@ -11,13 +11,14 @@ mod types;
 mod v8;
 
 use super::campaign::{self, Case, Fault, Options};
-use super::compiler::{Compiler, LEVELS, run_on_wasmtime};
+use super::compiler::{Compiler, run_on_wasmtime};
 use crate::{Result, node};
 use fastrand::Rng;
 use model::Program;
 use oracle::Behaviour;
 use v8::V8;
 use zenac_runtime::{Cause, End};
+use zenac_tests::Setting;
 
 /// Keeps a case quick. Compiling for wasmtime takes most of its time.
 const MAX_SOURCE: usize = 8_000;
@@ -94,11 +95,11 @@ impl Tester {
     ) -> std::result::Result<(), Fault> {
         let source = test_file(program, expected);
         case.begin(&source);
-        let modules = self.compiler.build(&source, &LEVELS)?;
-        for (index, (wasm, (_, flag))) in modules.iter().zip(LEVELS).enumerate() {
+        let modules = self.compiler.build(&source, &Setting::ALL)?;
+        for (index, (wasm, setting)) in modules.iter().zip(Setting::ALL).enumerate() {
             if !modules[..index].contains(wasm) {
-                compare(expected, self.v8.run(wasm), &format!("{flag} on V8"))?;
-                compare(expected, on_wasmtime(wasm), &format!("{flag} on wasmtime"))?;
+                compare(expected, self.v8.run(wasm), &format!("{setting} on V8"))?;
+                compare(expected, on_wasmtime(wasm), &format!("{setting} on wasmtime"))?;
             }
         }
         Ok(())
