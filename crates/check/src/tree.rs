@@ -34,6 +34,9 @@ pub struct Local {
     pub owner: Option<LambdaId>,
     /// Whether some [`ExprKind::Assign`] names it, so that closures must share it.
     pub is_assigned: bool,
+    /// Only the step of its `for` loop assigns it. The step works on the next round's copy, so no
+    /// closure sees it change.
+    pub is_counter: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -12,7 +12,7 @@ pub struct Captures {
     captured: FxHashMap<LambdaId, BTreeSet<LocalId>>,
     /// The variable through which a local function calls itself. It need not capture that one.
     own_names: FxHashMap<LambdaId, LocalId>,
-    /// The variables that are both captured and assigned.
+    /// The variables that may change after a closure has captured them.
     shared: FxHashSet<LocalId>,
 }
 
@@ -31,7 +31,7 @@ impl Captures {
             let is_outer = body.locals[local].owner != Some(lambda)
                 && captures.own_name(lambda) != Some(local);
             if is_outer && captures.captured.entry(lambda).or_default().insert(local) {
-                if body.locals[local].is_assigned {
+                if body.locals[local].is_assigned && !body.locals[local].is_counter {
                     captures.shared.insert(local);
                 }
                 let creators = uses.creators.get(&lambda).into_iter().flatten();

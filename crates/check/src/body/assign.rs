@@ -326,6 +326,7 @@ impl<'a> Checker<'_, 'a> {
             Place::Local(local) => {
                 let value = self.coerce(value, declared);
                 self.body.locals[local].is_assigned = true;
+                self.body.locals[local].is_counter = false;
                 self.assigned(Root::Local(local), declared, given);
                 value.statement(|value| ExprKind::Assign(local, value))
             }

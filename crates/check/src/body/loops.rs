@@ -157,7 +157,7 @@ impl<'a> Checker<'_, 'a> {
                 ..span
             };
             let step = |checker: &mut Self| {
-                let step = repeat.step.as_ref().map(|step| checker.effect(step));
+                let step = repeat.step.as_ref().map(|step| checker.loop_step(step, &declared));
                 // Only a closure can tell that each round has fresh variables.
                 let has_closures = checker.body.lambdas.next_id() != first_lambda;
                 let owner = checker.frame().lambda;
@@ -176,6 +176,18 @@ impl<'a> Checker<'_, 'a> {
             let start = |checker: &mut Self| checker.loop_test(None, repeat.cond.as_ref());
             checker.repeat(rounds, &repeat.body, start, step).after(init.into_iter().collect())
         })
+    }
+
+    /// Checks the step of a `for` loop after its body, and notes which of its variables are counters.
+    fn loop_step(&mut self, step: &'a ast::Expr, declared: &[LocalId]) -> Expr {
+        let mut counters = declared.to_vec();
+        counters.retain(|&local| !self.body.locals[local].is_assigned);
+        let first_lambda = self.body.lambdas.next_id();
+        let step = self.effect(step);
+        if self.body.lambdas.next_id() == first_lambda {
+            counters.into_iter().for_each(|local| self.body.locals[local].is_counter = true);
+        }
+        step
     }
 
     pub(super) fn for_in_loop(&mut self, repeat: &'a ast::ForIn, span: Span) -> Expr {

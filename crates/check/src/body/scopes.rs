@@ -97,7 +97,14 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn add_local(&mut self, name: Name, span: Span, ty: Type) -> LocalId {
         let owner = self.frame().lambda;
         self.variables.push(Variable::default());
-        self.body.locals.push(Local { name, span, ty, owner, is_assigned: false })
+        self.body.locals.push(Local {
+            name,
+            span,
+            ty,
+            owner,
+            is_assigned: false,
+            is_counter: false,
+        })
     }
 
     /// Declares an immutable variable in the innermost scope.
