@@ -51,6 +51,8 @@ pub struct Program<'a> {
     pub(crate) deferred: Vec<Deferred>,
     /// How many unknown names have been reported.
     pub(crate) suggestions: std::cell::Cell<usize>,
+    /// Whether a chain of supertypes was too long. Checking on would report what the cut hides.
+    pub(crate) has_cut_inheritance: bool,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -188,6 +190,7 @@ impl<'a> Program<'a> {
             generic_unions: FxHashMap::default(),
             deferred: Vec::new(),
             suggestions: Default::default(),
+            has_cut_inheritance: false,
             diagnostics: Vec::new(),
         }
     }
@@ -199,6 +202,9 @@ impl<'a> Program<'a> {
 
     /// Checks the modules whose flag is set.
     pub(crate) fn check_modules(&mut self, wanted: &[bool]) {
+        if self.has_cut_inheritance {
+            return;
+        }
         for alias in self.aliases.ids() {
             if wanted[self.aliases[alias].scope.module.index()] {
                 self.validate_alias(alias);

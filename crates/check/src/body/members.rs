@@ -81,6 +81,10 @@ impl<'a> Checker<'_, 'a> {
         if !found.is_empty() {
             return self.member_access(value, found, key, name.span);
         }
+        let holder = self.member_holder(value.ty);
+        if self.types.class_id(holder).is_some_and(|class| self.lacks_an_ancestor(class)) {
+            return Access::Value(Expr::error(span));
+        }
         Access::Value(self.absorbed(&[&value], span).unwrap_or_else(|| {
             let error = self.no_member(&value, key, name);
             self.fail(error)
@@ -293,6 +297,9 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn super_member(&mut self, key: MemberKey, name: Ident) -> Access {
+        if self.class.is_some_and(|class| self.lacks_an_ancestor(class)) {
+            return Access::Value(Expr::error(name.span));
+        }
         let has_parent = |class: &ClassId| {
             let class = &self.classes[*class];
             class.superclass.is_some()

@@ -143,7 +143,19 @@ impl Program<'_> {
         Some(depth)
     }
 
+    /// Whether an `extends` on the way up from the class was refused, so that its members are not
+    /// all known.
+    pub(crate) fn lacks_an_ancestor(&self, class: ClassId) -> bool {
+        let parent = |&id: &ClassId| self.types.class_id(self.classes[id].superclass?);
+        let top = std::iter::successors(Some(class), parent).last().unwrap_or(class);
+        self.classes[top].kind == ClassKind::Class
+            && self.class_state[top].syntax.is_some_and(|syntax| !syntax.extends.is_empty())
+    }
+
     fn too_deep(&mut self, id: ClassId) {
+        if std::mem::replace(&mut self.has_cut_inheritance, true) {
+            return;
+        }
         let class = &self.classes[id];
         let message =
             format!("`{}` inherits through more than {MAX_INHERITANCE} types", class.name);
