@@ -29,6 +29,8 @@ const PAST_A_LIMIT: &[(&str, usize, &str, &str)] = &[
 const WITHIN_THE_LIMITS: &[(&str, usize)] = &[
     ("nested-parentheses", 1_990),
     ("nested-ifs", 1_990),
+    ("nested-loops", 1_990),
+    ("nested-try", 1_990),
     ("inheritance", 60),
     ("parameters", 1_000),
     ("doubling-values", 100),
@@ -95,9 +97,9 @@ fn is_refused(shape: &Shape, size: usize) -> Verdict {
 fn names_limit(shape: &Shape, size: usize, code: &str, limit: &str) -> Verdict {
     let compilation = build(shape, size, Level::None)?;
     match compilation.diagnostics.as_slice() {
-        [error, ..] if error.code == code && error.message.contains(limit) => Ok(()),
+        [error] if error.code == code && error.message.contains(limit) => Ok(()),
         _ => Err(format!(
-            "expected `{code}` first, but got:\n{}",
+            "expected only `{code}`, but got:\n{}",
             messages(&compilation).take(3).collect::<String>()
         )),
     }

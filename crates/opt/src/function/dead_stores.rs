@@ -3,12 +3,9 @@
 
 use zenac_ir::{Body, Expr, LocalId, Module, Op};
 
+use super::DEEPEST_LOOP;
 use crate::analysis::usage::assigned;
 use crate::edit::discard;
-
-/// Each loop is walked once more than the one around it, so stores that are nested deeper than this
-/// are left alone.
-const DEEPEST_LOOP: u32 = 16;
 
 pub fn run(body: &mut Body, module: &Module) {
     let nothing = Live(vec![0; body.locals.len().div_ceil(64)]);

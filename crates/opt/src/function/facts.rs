@@ -35,7 +35,7 @@ pub enum Age {
     Unknown,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Version(u32);
 
 /// A point to which [`Facts::forget_since`] returns.
@@ -44,7 +44,9 @@ pub struct Mark(usize);
 
 #[derive(Default)]
 pub struct Facts {
-    versions: Table<LocalId, Version>,
+    assignments: Table<LocalId, u32>,
+    /// How often every local has been taken as assigned.
+    resets: u32,
     known: Table<LocalId, Option<(Version, Value)>>,
     replaced: Vec<(LocalId, Option<(Version, Value)>)>,
 }
@@ -52,29 +54,34 @@ pub struct Facts {
 impl Facts {
     /// Makes room for this many locals.
     pub fn grow(&mut self, local_count: usize) {
-        while self.versions.len() < local_count {
-            self.versions.push(Version::default());
+        while self.known.len() < local_count {
+            self.assignments.push(0);
             self.known.push(None);
         }
     }
 
     pub fn version(&self, local: LocalId) -> Version {
-        self.versions[local]
+        Version(self.assignments[local] + self.resets)
     }
 
     pub fn get(&self, local: LocalId) -> Option<Value> {
         self.known[local]
-            .filter(|(version, _)| *version == self.versions[local])
+            .filter(|(version, _)| *version == self.version(local))
             .map(|(_, value)| value)
     }
 
     pub fn learn(&mut self, local: LocalId, value: Value) {
-        let old = self.known[local].replace((self.versions[local], value));
+        let version = self.version(local);
+        let old = self.known[local].replace((version, value));
         self.replaced.push((local, old));
     }
 
     pub fn invalidate(&mut self, local: LocalId) {
-        self.versions[local].0 += 1;
+        self.assignments[local] += 1;
+    }
+
+    pub fn invalidate_all(&mut self) {
+        self.resets += 1;
     }
 
     /// Invalidates every local that `expr` assigns, as the top of a loop must.

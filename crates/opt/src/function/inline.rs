@@ -35,7 +35,7 @@ const DEEPEST: u32 = 12;
 #[derive(Clone, Copy)]
 pub struct CallSite {
     pub caller: FuncId,
-    pub in_loop: bool,
+    pub loop_depth: u32,
     /// On the way to a throw.
     pub is_cold: bool,
     /// In a dispatcher whose arms must stay plain calls, for devirtualisation to copy.
@@ -109,7 +109,7 @@ impl Optimizer<'_> {
         let is_constructor = args.first().is_some_and(|this| this.age == Age::Blank);
         // Constant initialisers must stand in the start function itself to become constant globals.
         if is_constructor
-            || self.module.start == Some(site.caller) && site.depth == 0 && !site.in_loop
+            || self.module.start == Some(site.caller) && site.depth == 0 && site.loop_depth == 0
         {
             return true;
         }
@@ -133,7 +133,7 @@ impl Optimizer<'_> {
 
     /// Whether the call may be made many times in one call from the host.
     pub(super) fn repeats(&self, site: CallSite) -> bool {
-        site.in_loop || self.status[site.caller].is_hot
+        site.loop_depth > 0 || self.status[site.caller].is_hot
     }
 
     fn size_limit(&self, callee: FuncId, summary: Summary, args: &[Value], site: CallSite) -> u32 {
@@ -156,7 +156,7 @@ impl Optimizer<'_> {
         match (is_hot, saves_allocation(summary, args, !is_hot)) {
             (true, true) => SAVES_ALLOCATION,
             (false, true) => SAVES_ALLOCATION_FOR_SIZE,
-            (true, false) if site.in_loop || summary.returns_fresh => IN_LOOP,
+            (true, false) if site.loop_depth > 0 || summary.returns_fresh => IN_LOOP,
             (true, false) => HOT,
             (false, false) if summary.returns_fresh => 8 + 2 * args.len() as u32,
             (false, false) => 0,

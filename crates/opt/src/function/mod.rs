@@ -44,6 +44,9 @@ use crate::retype::retype_all;
 /// How often the passes may go round on one function. Each layer of nested objects needs one more
 /// turn.
 const MOST_TURNS: usize = 8;
+/// Passes look through each loop before they enter it. Inside this many loops they assume the worst
+/// instead, which keeps their time linear.
+const DEEPEST_LOOP: u32 = 16;
 /// How many functions may wait for a callee to be optimised, which bounds the compiler's own stack.
 const LONGEST_WAIT: u32 = 200;
 
@@ -288,7 +291,7 @@ impl Optimizer<'_> {
             && devirtualize::is_dispatch(body);
         CallSite {
             caller,
-            in_loop: false,
+            loop_depth: 0,
             is_cold: false,
             is_frozen: dispatches && !self.phase.inlines_into_dispatchers(),
             depth: 0,

@@ -6,10 +6,10 @@
 
 use zenac_ir::{Body, Constant, Expr, FuncId, LocalId, Numeric, Op, Type};
 
-use super::Optimizer;
 use super::contents::Contents;
 use super::facts::{Age, Facts, Source, Value};
 use super::inline::{CallSite, Inlined};
+use super::{DEEPEST_LOOP, Optimizer};
 use crate::analysis::usage::{Usage, Uses, assigned, count_uses, usage};
 use crate::edit::{edit_body, for_each_tail};
 use crate::fold::{algebra, references};
@@ -20,9 +20,18 @@ pub fn run(optimizer: &mut Optimizer, function: FuncId, body: &mut Body) -> Cont
 
     edit_body(body, |body, expr| {
         let site = optimizer.top_of(function, expr);
-        let (facts, exits, arguments, contents) = Default::default();
-        let mut walk =
-            Propagator { optimizer, body, usage, facts, exits, arguments, site, contents };
+        let (facts, exits, arguments, contents, may_throw) = Default::default();
+        let mut walk = Propagator {
+            optimizer,
+            body,
+            usage,
+            facts,
+            exits,
+            arguments,
+            site,
+            contents,
+            may_throw,
+        };
         walk.facts.grow(walk.usage.len());
         walk.visit(expr);
 
@@ -42,6 +51,8 @@ struct Propagator<'a, 'm> {
     arguments: Vec<Value>,
     site: CallSite,
     contents: Contents,
+    /// Whether an exception can come out of what has been visited of the innermost `try`.
+    may_throw: bool,
 }
 
 impl Propagator<'_, '_> {
@@ -55,18 +66,14 @@ impl Propagator<'_, '_> {
                 self.visit(expr);
             }
             Op::Seq | Op::Block(_) => self.list(expr),
-            Op::Loop(_) => {
-                self.facts.invalidate_assigned(expr);
-                let was_in_loop = std::mem::replace(&mut self.site.in_loop, true);
-                self.list(expr);
-                self.site.in_loop = was_in_loop;
-            }
+            Op::Loop(_) => self.repeat(expr),
             Op::If | Op::Switch(_) | Op::ClassSwitch(_) => self.branch(expr),
             Op::Try(caught) => self.try_catch(expr, caught),
             Op::Throw => {
                 let was_cold = std::mem::replace(&mut self.site.is_cold, true);
                 self.operation(expr);
                 self.site.is_cold = was_cold;
+                self.may_throw = true;
             }
             Op::Call(_) => self.call(expr),
             _ => self.operation(expr),
@@ -207,6 +214,17 @@ impl Propagator<'_, '_> {
         self.retype(expr);
     }
 
+    fn repeat(&mut self, expr: &mut Expr) {
+        if self.site.loop_depth < DEEPEST_LOOP {
+            self.facts.invalidate_assigned(expr);
+        } else {
+            self.facts.invalidate_all();
+        }
+        self.site.loop_depth += 1;
+        self.list(expr);
+        self.site.loop_depth -= 1;
+    }
+
     /// Visits an argument. If it does not finish, the node becomes its arguments up to there, and
     /// this gives false.
     fn operand(&mut self, expr: &mut Expr, index: usize) -> bool {
@@ -282,8 +300,9 @@ impl Propagator<'_, '_> {
 
     fn try_catch(&mut self, expr: &mut Expr, caught: LocalId) {
         let mark = self.facts.mark();
+        let threw_before = std::mem::take(&mut self.may_throw);
         self.visit(&mut expr.args[0]);
-        if self.optimizer.may_throw(&expr.args[0]) {
+        if std::mem::replace(&mut self.may_throw, threw_before) {
             self.facts.forget_since(mark);
             self.contents.tries = true;
             self.facts.invalidate(caught);
@@ -307,8 +326,10 @@ impl Propagator<'_, '_> {
             Some(inlined) => self.enter(expr, inlined, base),
             None => {
                 self.arguments.truncate(base);
-                self.contents.recursion |=
-                    matches!(expr.op, Op::Call(id) if id == self.site.caller);
+                if let Op::Call(callee) = expr.op {
+                    self.contents.recursion |= callee == self.site.caller;
+                    self.may_throw |= self.optimizer.call_may_throw(callee);
+                }
             }
         }
         self.retype(expr);

@@ -6,6 +6,7 @@
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use zenac_ir::{Body, Constant, Expr, LocalId, Module, Op, Table, Type};
 
+use super::DEEPEST_LOOP;
 use crate::analysis::slots::Slots;
 use crate::analysis::usage::{assigned, usage};
 use crate::edit::{discard, edit_body, replace_keeping_args};
@@ -19,6 +20,8 @@ pub fn run(body: &mut Body, param_count: usize, module: &Module, slots: &Slots, 
         next_number: body.locals.len() as u32,
         written_at: FxHashMap::default(),
         called_at: 0,
+        reset_at: 0,
+        loop_depth: 0,
         available: FxHashMap::with_capacity_and_hasher(2 * body.locals.len(), FxBuildHasher),
         made: Vec::new(),
         broken: vec![false; body.label_count as usize],
@@ -108,6 +111,9 @@ struct Numbering<'a> {
     next_number: Number,
     written_at: FxHashMap<usize, Number>,
     called_at: Number,
+    /// When every local was last taken as assigned.
+    reset_at: Number,
+    loop_depth: u32,
     /// The latest computation of each value. It is available only while it is still in `made`.
     available: FxHashMap<Key, Computation>,
     /// A stamp for each computation that every path to here has made.
@@ -139,10 +145,8 @@ impl Numbering<'_> {
                 self.scoped(&expr.args[1]);
             }
             Op::Block(label) => self.block(expr, label.0 as usize),
+            Op::Loop(_) => self.repeat(expr),
             _ => {
-                if matches!(expr.op, Op::Loop(_)) {
-                    expr.walk(&mut |node| self.note_writes(node));
-                }
                 for (index, arg) in expr.args.iter().enumerate() {
                     args[index.min(1)] = self.visit(arg);
                 }
@@ -151,6 +155,25 @@ impl Numbering<'_> {
         self.note_writes(expr);
         self.position += 1;
         self.number(expr, args)
+    }
+
+    fn repeat(&mut self, expr: &Expr) {
+        if self.loop_depth < DEEPEST_LOOP {
+            expr.walk(&mut |node| self.note_writes(node));
+        } else {
+            self.called_at = self.fresh();
+            self.reset_at = self.called_at;
+        }
+        self.loop_depth += 1;
+        expr.args.iter().for_each(|item| _ = self.visit(item));
+        self.loop_depth -= 1;
+    }
+
+    fn value_of(&mut self, local: LocalId) -> Number {
+        if self.locals[local] < self.reset_at {
+            self.locals[local] = self.fresh();
+        }
+        self.locals[local]
     }
 
     fn scoped(&mut self, expr: &Expr) {
@@ -201,7 +224,7 @@ impl Numbering<'_> {
 
     fn number(&mut self, expr: &Expr, args: [Number; 2]) -> Number {
         let (state, is_costly) = match expr.op {
-            Op::Get(local) => return self.locals[local],
+            Op::Get(local) => return self.value_of(local),
             Op::FieldGet(class, field) => (self.state_of(class, field), true),
             Op::ArrayGet(array) => (self.state_of(array, 0), true),
             Op::Set(local) => {

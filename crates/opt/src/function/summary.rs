@@ -52,13 +52,15 @@ impl Optimizer<'_> {
         summary
     }
 
+    pub(super) fn call_may_throw(&self, callee: FuncId) -> bool {
+        self.summary(callee).is_none_or(|summary| summary.may_throw)
+    }
+
     /// Whether an exception can come out of the expression.
-    pub(super) fn may_throw(&self, expr: &Expr) -> bool {
+    fn may_throw(&self, expr: &Expr) -> bool {
         match expr.op {
             Op::Throw => true,
-            Op::Call(callee) if self.summary(callee).is_none_or(|summary| summary.may_throw) => {
-                true
-            }
+            Op::Call(callee) if self.call_may_throw(callee) => true,
             Op::Try(_) => self.may_throw(&expr.args[1]),
             _ => expr.args.iter().any(|arg| self.may_throw(arg)),
         }

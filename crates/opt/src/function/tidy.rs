@@ -209,7 +209,7 @@ fn settle(expr: &mut Expr) {
 /// Splices nested sequences, and cuts the list after the first item that does not finish.
 pub fn flatten(items: &mut Vec<Expr>) {
     items.retain(|item| !item.is_nop());
-    if let Some(first) = items.iter().position(Expr::is_seq) {
+    if let Some(first) = items.iter().position(|item| item.is_seq() || assigns_sequence(item)) {
         let rest = items.split_off(first);
         rest.into_iter().for_each(|item| append(items, item));
     }
@@ -218,9 +218,19 @@ pub fn flatten(items: &mut Vec<Expr>) {
     }
 }
 
-fn append(items: &mut Vec<Expr>, item: Expr) {
+fn append(items: &mut Vec<Expr>, mut item: Expr) {
+    // In a pipeline these nest deeply, and hoisting on the way up would move each statement often.
+    while assigns_sequence(&item) {
+        let mut statements = std::mem::take(&mut item.args[0].args);
+        item.args[0] = statements.pop().unwrap_or_else(Expr::unreachable);
+        statements.into_iter().for_each(|inner| append(items, inner));
+    }
     match item.op {
         Op::Seq => item.args.into_iter().for_each(|inner| append(items, inner)),
         _ => items.push(item),
     }
+}
+
+fn assigns_sequence(item: &Expr) -> bool {
+    matches!(item.op, Op::Set(_)) && item.args[0].is_seq()
 }
