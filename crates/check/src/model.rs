@@ -222,7 +222,8 @@ pub struct Implementation {
 /// The storage of one field.
 #[derive(Clone, Copy, Debug)]
 pub struct Slot {
-    /// The field that introduces it. Fields that override that one share it.
     pub field: Implementation,
     pub ty: Type,
+    /// Whether it shares the storage of a field that it overrides.
+    pub overrides: bool,
 }

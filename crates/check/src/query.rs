@@ -47,16 +47,17 @@ impl Program<'_> {
         self.view(owner, host, host)
     }
 
-    /// The storage that a class adds to its superclass's.
-    pub fn slots(&mut self, class: Type) -> Vec<Slot> {
+    /// The fields with storage that a class and its mixins declare.
+    pub fn stored_field_types(&mut self, class: Type) -> Vec<Slot> {
         let Some(id) = self.types.class_id(class) else { return Vec::new() };
         let (tables, with) = (self.tables(id), self.arguments_of(class));
-        let slot = |&(field, _): &(Implementation, Implementation)| {
+        let slot = |&(field, storage): &(Implementation, Implementation)| {
+            let overrides = field != storage;
             let field = self.substitute_place(field, &with);
             let ty = self.property_view(field, Part::Get, class);
-            Slot { field, ty: self.instantiate(ty, &Substitution::default()) }
+            Slot { field, ty: self.instantiate(ty, &Substitution::default()), overrides }
         };
-        tables.fields.iter().filter(|(field, storage)| field == storage).map(slot).collect()
+        tables.fields.iter().map(slot).collect()
     }
 
     /// The field whose slot `field` uses, as seen from one link of `host`.

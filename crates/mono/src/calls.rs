@@ -102,11 +102,15 @@ impl Lowering<'_, '_> {
             return self.invoke_bound(selector, args);
         }
         let resolved = self.resolve(callable);
+        self.invoke_resolved(&resolved, args)
+    }
+
+    pub fn invoke_resolved(&mut self, resolved: &Resolved, args: Vec<Value>) -> Value {
         if args.len() < resolved.params.len() {
             return self.invoke_with_defaults(&resolved.declared_by, args);
         }
         let operands = self.arguments(args, &resolved.params);
-        Value::new(self.perform(&resolved, operands), resolved.result)
+        Value::new(self.perform(resolved, operands), resolved.result)
     }
 
     fn invoke_bound(&mut self, selector: &Selector, mut args: Vec<Value>) -> Value {

@@ -4,17 +4,19 @@
 //! some conversion can take it there, so implementing one costs nothing until it is used.
 
 use std::cmp::Reverse;
+use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 use zenac_check::model::{ClassKind, Implementation, MemberKey};
+use zenac_check::tree::Part;
 use zenac_check::{ClassId, Type};
 use zenac_ir::{self as ir, Expr, FunctionKind, TrapCause};
 
 use crate::calls::{Callable, Selector};
 use crate::frame::{Value, class_switch};
 use crate::lowering::{Job, Lowering};
-use crate::signatures::Action;
+use crate::signatures::{Action, Resolved};
 
 #[derive(Default)]
 pub struct Dispatch {
@@ -202,8 +204,13 @@ impl Lowering<'_, '_> {
         let Dispatcher { selector, params, result, .. } = &self.dispatch.dispatchers[index];
         let (selector, params, result) = (selector.clone(), params[1..].to_vec(), *result);
         let callable = Callable::Exact(implementation, selector.part, selector.type_args.clone());
-        let target = self.resolve(&callable);
+        let mut target = self.resolve(&callable);
         let host = implementation.host;
+        if selector.part != Part::Set && self.is_field(implementation.member) {
+            let (action, result) = self.field_reader(implementation, Some(result));
+            let declared_by = callable.clone();
+            target = Rc::new(Resolved { params: vec![host], result, action, declared_by });
+        }
 
         let is_direct = self.has_object_receiver(host)
             && !matches!(target.action, Action::Intrinsic(_))
@@ -227,7 +234,7 @@ impl Lowering<'_, '_> {
                 0,
                 if is_view { this.open_view(host, object) } else { Value::new(object, host) },
             );
-            let outcome = this.invoke(&callable, args);
+            let outcome = this.invoke_resolved(&target, args);
             this.convert(outcome, result)
         });
         Arm { action: Action::Call(trampoline), receiver, classes: Vec::new() }

@@ -7,6 +7,7 @@ use zenac_ir::{self as ir, Expr, FunctionKind};
 
 use crate::calls::Callable;
 use crate::frame::Value;
+use crate::layout::Slot;
 use crate::lowering::Lowering;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -14,6 +15,9 @@ pub enum Helper {
     /// Takes this many arguments and supplies the rest, for a call at this place if that matters.
     Defaults(Callable, usize, Option<Span>),
     Factory(Type, FuncId),
+    /// For a field of this class that has several slots, of which this is the last.
+    ReadField(Type, Slot),
+    WriteField(Type, Slot),
     Convert(Type, Type),
     Equal(Type, Type),
     Identical(Type, Type),
@@ -109,6 +113,8 @@ impl Lowering<'_, '_> {
                 return format!("defaults:{}", self.callable_name(callable));
             }
             Helper::Factory(ty, _) => ("new", ty),
+            Helper::ReadField(ty, _) => ("get", ty),
+            Helper::WriteField(ty, _) => ("set", ty),
             Helper::Convert(_, ty) => ("convert", ty),
             Helper::Equal(ty, _) => ("equal", ty),
             Helper::Identical(ty, _) | Helper::Late(Late::SameViewed(ty, _)) => ("identical", ty),

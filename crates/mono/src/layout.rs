@@ -29,6 +29,8 @@ pub struct Layouts {
     /// The fields of a product, or those that a class adds to its superclass's.
     slots: FxHashMap<Type, Rc<[Slot]>>,
     fields: FxHashMap<Implementation, Slot>,
+    /// For a class and a shared slot: the slots that overrides at its links have of their own.
+    overrides: FxHashMap<(Type, Slot), Vec<(u32, Slot)>>,
 }
 
 /// Where a field or element is kept.
@@ -74,21 +76,44 @@ impl Lowering<'_, '_> {
             None => vec![ir::Field::new("identity-hash", ir::Type::I32)],
         };
         let mut slots = Vec::new();
-        for declared in self.program.slots(class) {
-            let name = self.member_name(declared.field.member);
-            let ty = self.plain(declared.ty);
-            let slot = self.add_slot(id, &mut fields, name, ty, true);
-            self.layouts.fields.insert(declared.field, slot);
-            slots.push(slot);
+        for declared in self.program.stored_field_types(class) {
+            let Implementation { member, link, .. } = declared.field;
+            let (name, ty) = (self.member_name(member), self.plain(declared.ty));
+            if !declared.overrides {
+                let slot = self.add_slot(id, &mut fields, name, ty, true);
+                self.layouts.fields.insert(declared.field, slot);
+                slots.push(slot);
+                continue;
+            }
+            let inherited = self.known_slots(class, link, member);
+            if self.needs_own_slot(ty, inherited[inherited.len() - 1].ty) {
+                let slot = self.add_slot(id, &mut fields, name, ty, true);
+                self.layouts.overrides.entry((class, inherited[0])).or_default().push((link, slot));
+            }
         }
         self.set_layout(class, id, fields, slots)
     }
 
-    /// The storage that a field uses, as seen from one link of a class.
-    pub fn field_slot(&mut self, host: Type, link: u32, field: MemberId) -> Slot {
+    /// The storage that a field uses, as seen from one link of a class: the slot that it shares with
+    /// those it overrides, and then those that overrides have of their own, ever narrower.
+    pub fn field_slots(&mut self, host: Type, link: u32, field: MemberId) -> Vec<Slot> {
+        self.class_slots(host);
+        self.known_slots(host, link, field)
+    }
+
+    fn known_slots(&mut self, host: Type, link: u32, field: MemberId) -> Vec<Slot> {
         let storage = self.program.storage(host, link, field);
-        self.class_slots(storage.host);
-        self.layouts.fields[&storage]
+        let shared = self.layouts.fields[&storage];
+        let (mut slots, mut class, mut link) = (Vec::new(), Some(host), link);
+        while let Some(current) = class {
+            let own = self.layouts.overrides.get(&(current, shared)).into_iter().flatten();
+            slots.extend(own.rev().filter(|(at, _)| *at <= link).map(|&(_, slot)| slot));
+            class = if current == storage.host { None } else { self.program.superclass(current) };
+            link = u32::MAX;
+        }
+        slots.push(shared);
+        slots.reverse();
+        slots
     }
 
     /// Gives each class that was only ever named the fields that it must repeat.

@@ -15,6 +15,7 @@ mod defaults;
 mod dispatch;
 mod equality;
 mod expressions;
+mod fields;
 mod forms;
 mod frame;
 mod globals;

@@ -1,7 +1,7 @@
 //! Creating objects: class instances, boxes, records, tuples and arrays.
 
-use zenac_check::model::MemberKind;
-use zenac_check::tree::{self, FieldRef};
+use zenac_check::model::{Implementation, MemberKind};
+use zenac_check::tree::{self, FieldRef, Part};
 use zenac_check::{FuncId, Primitive, Type};
 use zenac_ir::{self as ir, Expr, Op};
 
@@ -124,10 +124,11 @@ impl Lowering<'_, '_> {
     }
 
     pub fn lower_store(&mut self, field: FieldRef, [object, value]: &[tree::Expr; 2]) -> Expr {
-        let place = self.place_of(field);
-        let slot = self.field_slot(place.host, place.link, field.field);
-        let (object, value) = (self.lower_as(object, place.host), self.lower_as(value, slot.ty));
-        self.store(slot, object, value)
+        let Place { owner, host, link } = self.place_of(field);
+        let field = Implementation { member: field.field, owner, host, link };
+        let setter = self.resolve(&Callable::Exact(field, Part::Set, Default::default()));
+        let operands = vec![self.lower_as(object, host), self.lower_as(value, setter.params[1])];
+        self.perform(&setter, operands)
     }
 
     pub fn lower_field_initializer(&mut self, field: FieldRef, object: &tree::Expr) -> Value {

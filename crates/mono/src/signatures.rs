@@ -94,11 +94,12 @@ impl Lowering<'_, '_> {
     }
 
     fn resolve_field(&mut self, field: Implementation, part: Part) -> (Vec<Type>, Type, Action) {
-        let slot = self.field_slot(field.host, field.link, field.member);
-        match part {
-            Part::Set => (vec![field.host, slot.ty], Type::VOID, Action::Store(slot)),
-            Part::Get | Part::Call => (vec![field.host], slot.ty, Action::Load(slot)),
+        if part == Part::Set {
+            let (action, ty) = self.field_writer(field);
+            return (vec![field.host, ty], Type::VOID, action);
         }
+        let (action, ty) = self.field_reader(field, None);
+        (vec![field.host], ty, action)
     }
 
     fn action(&mut self, instance: &Instance) -> Action {
@@ -151,7 +152,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn is_field(&self, member: MemberId) -> bool {
+    pub fn is_field(&self, member: MemberId) -> bool {
         matches!(self.program.members[member].kind, MemberKind::Field(_))
     }
 }
