@@ -16,10 +16,11 @@ impl Site {
     pub const HIDDEN: Site = Site(u32::MAX - 1);
 }
 
+/// Several threads may add to it at once, so nothing may depend on the order of the ids.
 #[derive(Clone, Debug, Default)]
 pub struct Sites {
-    origins: Vec<Origin>,
-    calls: Vec<InlinedCall>,
+    origins: boxcar::Vec<Origin>,
+    calls: boxcar::Vec<InlinedCall>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -55,13 +56,12 @@ impl Sites {
     /// Records that `callee` is inlined at `call`. The result maps a site of the callee to that of
     /// its copy.
     pub fn inline(
-        &mut self,
+        &self,
         callee: Arc<str>,
         kind: FunctionKind,
         call: Site,
-    ) -> impl FnMut(Site) -> Site {
-        self.calls.push(InlinedCall { callee, kind, site: call });
-        let call = self.calls.len() as u32 - 1;
+    ) -> impl Fn(Site) -> Site {
+        let call = self.calls.push(InlinedCall { callee, kind, site: call }) as u32;
         move |inner| self.push(Origin::Inlined { inner, call })
     }
 
@@ -99,8 +99,7 @@ impl Sites {
         }
     }
 
-    fn push(&mut self, origin: Origin) -> Site {
-        self.origins.push(origin);
-        Site(self.origins.len() as u32 - 1)
+    fn push(&self, origin: Origin) -> Site {
+        Site(self.origins.push(origin) as u32)
     }
 }

@@ -2,6 +2,7 @@
 
 use zenac_ir::{Body, Expr, FuncId, Label, LocalId, Op, Site, Type};
 
+use super::devirtualize::dispatches;
 use super::facts::{Age, Source, Value};
 use super::summary::Summary;
 use super::{Optimizer, Phase};
@@ -34,7 +35,6 @@ const DEEPEST: u32 = 12;
 /// Where in its caller a call is.
 #[derive(Clone, Copy)]
 pub struct CallSite {
-    pub caller: FuncId,
     pub loop_depth: u32,
     /// On the way to a throw.
     pub is_cold: bool,
@@ -61,17 +61,18 @@ impl Optimizer<'_> {
         body: &mut Body,
     ) -> Option<Inlined> {
         let Op::Call(callee) = call.op else { return None };
-        if site.is_frozen && !self.status[site.caller].is_clone || site.depth > DEEPEST {
+        if site.is_frozen && !self.round.status[self.task.id].is_clone || site.depth > DEEPEST {
             return None;
         }
-        let summary = self.prepare(callee)?;
+        let summary = self.await_summary(callee)?;
         if !site.is_frozen {
+            let original = &self.module.functions[callee].body;
             if let Some(arm) = self.devirtualize(callee, args) {
-                return Some(self.copy_into(body, callee, arm, call.site, site.caller));
+                return Some(self.copy_into(body, callee, original, arm, call.site));
             }
             if self.is_worth_inlining(callee, summary, args, site) {
-                let code = self.module.functions[callee].body.expr.clone();
-                return Some(self.copy_into(body, callee, code, call.site, site.caller));
+                let code = original.expr.clone();
+                return Some(self.copy_into(body, callee, original, code, call.site));
             }
         }
         if let Some(specialized) = self.specialize(callee, summary, call, site) {
@@ -88,14 +89,13 @@ impl Optimizer<'_> {
         site: CallSite,
     ) -> bool {
         let size_of_call = 3 + args.len() as u32;
-        if summary.is_recursive || self.phase.is_early() && self.is_dispatcher(callee) {
+        if summary.is_recursive || self.round.phase.is_early() && dispatches(self.module, callee) {
             return false;
         }
-        let has_room = self.status[site.caller].growth + summary.size <= GROWTH
-            && self.status[callee].layers < MOST_LAYERS;
+        let has_room = self.task.growth + summary.size <= GROWTH
+            && self.round.status[callee].layers < MOST_LAYERS;
         summary.size <= size_of_call
-            || self.status[callee].callers == 1
-                && self.takes_only_call(summary, args, site, has_room)
+            || self.callers(callee) == 1 && self.takes_only_call(summary, args, site, has_room)
             || has_room && summary.size <= self.size_limit(callee, summary, args, site)
     }
 
@@ -109,23 +109,23 @@ impl Optimizer<'_> {
         let is_constructor = args.first().is_some_and(|this| this.age == Age::Blank);
         // Constant initialisers must stand in the start function itself to become constant globals.
         if is_constructor
-            || self.module.start == Some(site.caller) && site.depth == 0 && site.loop_depth == 0
+            || self.module.start == Some(self.task.id) && site.depth == 0 && site.loop_depth == 0
         {
             return true;
         }
-        let largest = match self.phase {
+        let largest = match self.round.phase {
             Phase::Light => 0,
             Phase::Thrifty if self.repeats(site) => SAVES_ALLOCATION,
             Phase::Thrifty => 0,
             Phase::Early | Phase::Late | Phase::Last => ONLY_CALL,
         };
-        let is_wanted = match self.level {
-            Level::Size => !self.phase.is_early(),
+        let is_wanted = match self.round.level {
+            Level::Size => !self.round.phase.is_early(),
             // An engine that compiles hot functions again does so for their next call, so a loop
             // keeps its function.
             _ => {
                 saves_allocation(summary, args, false)
-                    || !self.phase.is_early() && !summary.has_loop && !site.is_cold
+                    || !self.round.phase.is_early() && !summary.has_loop && !site.is_cold
             }
         };
         is_wanted && has_room && summary.size <= largest
@@ -133,7 +133,7 @@ impl Optimizer<'_> {
 
     /// Whether the call may be made many times in one call from the host.
     pub(super) fn repeats(&self, site: CallSite) -> bool {
-        site.loop_depth > 0 || self.status[site.caller].is_hot
+        site.loop_depth > 0 || self.round.status[self.task.id].is_hot
     }
 
     fn size_limit(&self, callee: FuncId, summary: Summary, args: &[Value], site: CallSite) -> u32 {
@@ -146,11 +146,11 @@ impl Optimizer<'_> {
             return FOLDS_AWAY;
         }
         let is_rare = site.is_cold || function.result == Type::Never;
-        if is_rare || summary.has_try || self.status[callee].closes_cycle {
+        if is_rare || summary.has_try || self.round.status[callee].closes_cycle {
             return 0;
         }
-        let is_hot = self.level == Level::Speed && self.repeats(site);
-        if self.phase == Phase::Light || self.phase == Phase::Thrifty && !is_hot {
+        let is_hot = self.round.level == Level::Speed && self.repeats(site);
+        if self.round.phase == Phase::Light || self.round.phase == Phase::Thrifty && !is_hot {
             return 0;
         }
         match (is_hot, saves_allocation(summary, args, !is_hot)) {
@@ -163,55 +163,55 @@ impl Optimizer<'_> {
         }
     }
 
-    /// Renames `code`, which is all or part of the callee's body, for use in `body`.
+    /// Renames `code`, which is all or part of the callee's `original` body, for use in `body`.
     pub(super) fn copy_into(
         &mut self,
         body: &mut Body,
         callee: FuncId,
+        original: &Body,
         mut code: Expr,
         call: Site,
-        caller: FuncId,
     ) -> Inlined {
-        self.status[caller].layers = self.status[caller].layers.max(self.status[callee].layers + 1);
-        let added_calls = self.remove_call(callee);
+        self.task.layers = self.task.layers.max(self.round.status[callee].layers + 1);
+        self.add_calls(callee, -1);
+        // If the original is now dead, the calls in the copy take the place of its own.
+        let adds_calls = self.callers(callee) > 0;
 
         let function = &self.module.functions[callee];
         let (first_param, first_label) = (LocalId(body.locals.len() as u32), body.label_count);
-        function.body.locals.values().iter().for_each(|&ty| _ = body.new_local(ty));
-        body.label_count += function.body.label_count;
+        original.locals.values().iter().for_each(|&ty| _ = body.new_local(ty));
+        body.label_count += original.label_count;
         let end = body.new_label();
-        let mut inlined_site = self.module.sites.inline(function.name.clone(), function.kind, call);
+        let inlined_site = self.module.sites.inline(function.name.clone(), function.kind, call);
         let mut returns = false;
         code.rewrite(&mut |node| {
             rename(&mut node.op, &mut |local| LocalId(first_param.0 + local.0), &mut |label| {
                 Label(first_label + label.0)
             });
-            self.status[caller].growth += weight(node);
+            self.task.growth += weight(node);
             match node.op {
                 Op::Return => (node.op, returns) = (Op::Break(end), true),
-                Op::Call(inner) => self.status[inner].callers += added_calls,
+                Op::Call(inner) if adds_calls => self.add_calls(inner, 1),
                 _ => {}
             }
             if node.site != Site::NONE {
                 node.site = inlined_site(node.site);
             }
         });
-        Inlined {
-            first_param,
-            code: if returns || code.ty != function.result {
-                Expr::block(end, vec![code], function.result)
-            } else {
-                code
-            },
+        let result = if callee == self.task.id { self.task.result } else { function.result };
+        if returns || code.ty != result {
+            code = Expr::block(end, vec![code], result);
         }
+        Inlined { first_param, code }
     }
 
-    /// Counts one call of `callee` less, as it gives way to a copy of the code. Returns how many calls
-    /// each call in that copy adds to the program: none if the original is now dead.
-    pub(super) fn remove_call(&mut self, callee: FuncId) -> u32 {
-        let callers = &mut self.status[callee].callers;
-        *callers = callers.saturating_sub(1);
-        u32::from(*callers > 0)
+    fn callers(&self, function: FuncId) -> u32 {
+        let added = self.task.added_calls.get(&function).copied().unwrap_or(0);
+        self.round.status[function].callers.saturating_add_signed(added)
+    }
+
+    pub(super) fn add_calls(&mut self, function: FuncId, count: i32) {
+        *self.task.added_calls.entry(function).or_default() += count;
     }
 }
 

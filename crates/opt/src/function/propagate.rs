@@ -4,7 +4,7 @@
 //! An inlined body is walked at once with what is known of its arguments, so one walk can resolve a
 //! whole chain such as "make an iterator, learn its class, call its `next` directly, inline that".
 
-use zenac_ir::{Body, Constant, Expr, FuncId, LocalId, Numeric, Op, Type};
+use zenac_ir::{Body, Constant, Expr, LocalId, Numeric, Op, Type};
 
 use super::contents::Contents;
 use super::facts::{Age, Facts, Source, Value};
@@ -15,11 +15,11 @@ use crate::edit::{edit_body, for_each_tail};
 use crate::fold::{algebra, references};
 use crate::retype::{Exits, narrow, retype};
 
-pub fn run(optimizer: &mut Optimizer, function: FuncId, body: &mut Body) -> Contents {
-    let usage = usage(body, optimizer.module.functions[function].params.len());
+pub fn run(optimizer: &mut Optimizer, body: &mut Body) -> Contents {
+    let usage = usage(body, optimizer.param_count());
 
     edit_body(body, |body, expr| {
-        let site = optimizer.top_of(function, expr);
+        let site = optimizer.top_of(expr);
         let (facts, exits, arguments, contents, may_throw) = Default::default();
         let mut walk = Propagator {
             optimizer,
@@ -36,7 +36,7 @@ pub fn run(optimizer: &mut Optimizer, function: FuncId, body: &mut Body) -> Cont
         walk.visit(expr);
 
         let (returned, contents) = (walk.exits.returned, walk.contents);
-        optimizer.sharpen_result(function, returned, expr.ty);
+        optimizer.sharpen_result(returned, expr.ty);
         contents
     })
 }
@@ -246,7 +246,7 @@ impl Propagator<'_, '_> {
             expr,
             subject.ty,
             &self.optimizer.module.types,
-            &self.optimizer.classes,
+            &self.optimizer.round.classes,
         );
         if matches!(expr.op, Op::ClassSwitch(_)) {
             self.learn_type(subject, subject.ty.with_nullable(false));
@@ -327,7 +327,7 @@ impl Propagator<'_, '_> {
             None => {
                 self.arguments.truncate(base);
                 if let Op::Call(callee) = expr.op {
-                    self.contents.recursion |= callee == self.site.caller;
+                    self.contents.recursion |= callee == self.optimizer.task.id;
                     self.may_throw |= self.optimizer.call_may_throw(callee);
                 }
             }
@@ -422,7 +422,12 @@ impl Propagator<'_, '_> {
             }
             _ => {}
         }
-        references::simplify(expr, subject.ty, self.optimizer.module, &self.optimizer.classes);
+        references::simplify(
+            expr,
+            subject.ty,
+            self.optimizer.module,
+            &self.optimizer.round.classes,
+        );
         if matches!(expr.op, Op::FieldGet(..)) && is_allocation(&expr.args[0]) {
             // Scalar replacement works on locals.
             let local = self.body.new_local(expr.args[0].ty);

@@ -2,11 +2,12 @@
 //! the copy's calls of that object are direct. A recursive call in the copy passes the same class,
 //! and so finds the copy again.
 
-use zenac_ir::{Expr, FuncId, Op, Type};
+use zenac_ir::{Expr, FuncId, Type};
 
 use super::inline::CallSite;
+use super::round::Need;
 use super::summary::Summary;
-use super::{Optimizer, Phase, Status};
+use super::{Optimizer, Phase};
 use crate::Level;
 
 /// The largest function that is copied, in nodes.
@@ -21,31 +22,19 @@ impl Optimizer<'_> {
         site: CallSite,
     ) -> Option<FuncId> {
         let repeats = self.repeats(site) || summary.has_loop || summary.is_recursive;
-        let is_wanted = self.level == Level::Speed && self.phase != Phase::Light;
+        let is_wanted = self.round.level == Level::Speed && self.round.phase != Phase::Light;
         if !is_wanted || site.is_cold || !repeats || summary.size > LARGEST {
             return None;
         }
         let key = (callee, self.exact_params(callee, summary, call)?);
-        if let Some(&copy) = self.specialized.get(&key) {
-            self.status[copy].callers += 1;
-            self.remove_call(callee);
-            return Some(copy);
-        }
-        self.copy_budget = self.copy_budget.checked_sub(summary.size)?;
-
-        let mut function = self.module.functions[callee].clone();
-        function.params.clone_from(&key.1);
-        function.body.locals.values_mut()[..key.1.len()].copy_from_slice(&key.1);
-        let added_calls = self.remove_call(callee);
-        function.body.expr.walk(&mut |node| {
-            if let Op::Call(inner) = node.op {
-                self.status[inner].callers += added_calls;
+        let Some(&copy) = self.round.specialized.get(&key) else {
+            if summary.size <= self.round.copy_budget {
+                self.need(Need::Copy(callee, key.1));
             }
-        });
-        let copy = self.module.functions.push(function);
-        self.status.push(Status { is_clone: true, ..Status::new(1, self.status[callee].is_hot) });
-        self.specialized.insert(key, copy);
-        self.prepare(copy);
+            return None;
+        };
+        self.add_calls(copy, 1);
+        self.add_calls(callee, -1);
         Some(copy)
     }
 
@@ -55,7 +44,7 @@ impl Optimizer<'_> {
         let function = &self.module.functions[callee];
         let mut params = None;
         for (index, (arg, declared)) in call.args.iter().zip(&function.params).enumerate() {
-            let exact = |ty| self.classes.exact(&self.module.types, ty);
+            let exact = |ty| self.round.classes.exact(&self.module.types, ty);
             if summary.dispatched.contains(index)
                 && !summary.assigned.contains(index)
                 && exact(arg.ty).is_some()

@@ -4,6 +4,8 @@
 use zenac_ir::{Expr, FuncId, LocalId, Op};
 
 use super::Optimizer;
+use super::devirtualize::{dispatches, is_dispatch};
+use crate::analysis::effects::is_pure;
 use crate::analysis::usage::{assigned, local_behind, size};
 use crate::edit::any_tail;
 
@@ -28,6 +30,7 @@ pub struct Summary {
     pub has_try: bool,
     pub is_recursive: bool,
     pub may_throw: bool,
+    pub is_pure: bool,
     /// It may return an object that it has just made.
     pub returns_fresh: bool,
     /// The parameters that are used for more than their class and fields, and so need a real
@@ -39,21 +42,23 @@ pub struct Summary {
 }
 
 impl Optimizer<'_> {
-    pub(super) fn summarize(&self, function: FuncId) -> Summary {
-        let expr = &self.module.functions[function].body.expr;
+    pub(super) fn summarize(&self) -> Summary {
+        let expr = &self.task.body.expr;
         let may_throw = self.may_throw(expr);
         let mut summary = Summary {
             size: size(expr),
             may_throw,
+            is_pure: is_pure(expr, self.module),
             returns_fresh: gives_fresh(expr),
             ..Summary::default()
         };
-        self.scan(expr, function, &mut summary);
+        let dispatches = is_dispatch(self.module.functions[self.task.id].kind, expr);
+        self.scan(expr, dispatches, &mut summary);
         summary
     }
 
     pub(super) fn call_may_throw(&self, callee: FuncId) -> bool {
-        self.summary(callee).is_none_or(|summary| summary.may_throw)
+        self.round.summary(callee).is_none_or(|summary| summary.may_throw)
     }
 
     /// Whether an exception can come out of the expression.
@@ -66,7 +71,7 @@ impl Optimizer<'_> {
         }
     }
 
-    fn scan(&self, expr: &Expr, function: FuncId, summary: &mut Summary) {
+    fn scan(&self, expr: &Expr, in_dispatcher: bool, summary: &mut Summary) {
         let mut looks_at_first = false;
         match expr.op {
             Op::Get(local) => summary.escaping.insert(Some(local)),
@@ -76,18 +81,16 @@ impl Optimizer<'_> {
             Op::FieldGet(..) | Op::FieldSet(..) | Op::IsNull | Op::Is(_) => looks_at_first = true,
             Op::ClassSwitch(_) => {
                 looks_at_first = true;
-                summary
-                    .dispatched
-                    .insert(local_behind(&expr.args[0]).filter(|_| self.is_dispatcher(function)));
+                summary.dispatched.insert(local_behind(&expr.args[0]).filter(|_| in_dispatcher));
             }
             Op::Call(callee) => {
-                summary.is_recursive |= callee == function;
-                looks_at_first = self.is_dispatcher(callee);
+                summary.is_recursive |= callee == self.task.id;
+                looks_at_first = dispatches(self.module, callee);
                 // What the targets of a dispatch do with their arguments is not known yet, so hope
                 // for the best.
-                let hopes = looks_at_first || self.is_dispatcher(function);
+                let hopes = looks_at_first || in_dispatcher;
                 let dispatched =
-                    self.summary(callee).map(|callee| callee.dispatched).unwrap_or_default();
+                    self.round.summary(callee).map(|callee| callee.dispatched).unwrap_or_default();
                 for (_, arg) in expr
                     .args
                     .iter()
@@ -102,7 +105,7 @@ impl Optimizer<'_> {
         assigned(&expr.op).iter().for_each(|&local| summary.assigned.insert(Some(local)));
         let skipped =
             usize::from(looks_at_first && expr.args.first().and_then(local_behind).is_some());
-        expr.args[skipped..].iter().for_each(|arg| self.scan(arg, function, summary));
+        expr.args[skipped..].iter().for_each(|arg| self.scan(arg, in_dispatcher, summary));
     }
 }
 

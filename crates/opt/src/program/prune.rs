@@ -8,6 +8,8 @@ use zenac_ir::{Exported, Expr, FuncId, Function, Global, GlobalId, Module, Op, T
 pub struct Census {
     /// The number of calls of each function. One that the host calls counts as having several.
     pub callers: Table<FuncId, u32>,
+    /// The functions that each one calls.
+    pub callees: Table<FuncId, Vec<FuncId>>,
     /// Whether it may run many times in one call from the host: it is reached from a loop or a
     /// recursion.
     pub is_hot: Table<FuncId, bool>,
@@ -143,5 +145,6 @@ fn census(calls: &Table<FuncId, Vec<Call>>, roots: &[FuncId], size: u32) -> Cens
         }
     }
     roots.iter().for_each(|&root| callers[root] += 2);
-    Census { callers, is_hot, size }
+    let callees = calls.values().iter().map(|list| list.iter().map(|it| it.callee).collect());
+    Census { callers, callees: callees.collect(), is_hot, size }
 }
