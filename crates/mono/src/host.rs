@@ -132,7 +132,10 @@ impl Lowering<'_, '_> {
             self.module.needs_memory = true;
             self.export_wasi_start();
         }
-        if self.boundary.passes_strings && self.options.runner.is_none() {
+        // The runner reads a string through the helpers only to log it.
+        let mut imports = self.module.functions.values().iter().flat_map(|it| &it.import);
+        let logs = imports.any(|import| &*import.module == "console");
+        if self.boundary.passes_strings && (self.options.runner.is_none() || logs) {
             self.export_string_helpers();
         }
         self.export_show();
