@@ -2,9 +2,9 @@
 
 use std::num::NonZeroUsize;
 
-use wasmtime::{Collector, Config, Engine, OptLevel, ResourceLimiter, Result};
+use wasmtime::{Collector, Config, Engine, OptLevel, Result};
 
-use crate::RunOptions;
+use crate::{RunOptions, heap};
 
 const MIB: usize = 1 << 20;
 
@@ -14,16 +14,8 @@ const WASM_STACK: usize = 64 * MIB;
 /// The host's own calls, and the collector, run on top of the program's frames.
 pub const THREAD_STACK: usize = WASM_STACK + 8 * MIB;
 
-/// Both halves of the copying collector together. Pages are only committed once touched.
-///
-/// wasmtime grows the heap only when a collection frees too little for the next object, so it collects
-/// very often as the live objects near one half. That argues for more; the cache argues for less.
-const INITIAL_HEAP: u64 = 64 * MIB as u64;
-
 /// A module of fewer bytes compiles in less time than threads take to start.
 const WORTH_THREADS: usize = 1000;
-
-const HEAP_PAGE: u64 = 1 << 16;
 
 /// The innermost frames that a backtrace keeps.
 pub const MAX_FRAMES: usize = 2000;
@@ -35,7 +27,7 @@ pub fn new(module_size: usize, options: &RunOptions) -> Result<Engine> {
         .wasm_function_references(true)
         .wasm_exceptions(true)
         .collector(Collector::Copying)
-        .gc_heap_initial_size(initial_heap(options.max_heap))
+        .gc_heap_initial_size(heap::initial_size(options.max_heap))
         .max_wasm_stack(WASM_STACK)
         .async_stack_size(THREAD_STACK)
         .wasm_backtrace_max_frames(NonZeroUsize::new(MAX_FRAMES))
@@ -51,31 +43,4 @@ pub fn new(module_size: usize, options: &RunOptions) -> Result<Engine> {
         config.cranelift_opt_level(OptLevel::None).parallel_compilation(false);
     }
     Engine::new(&config)
-}
-
-/// The heap grows by doubling, so under a limit it starts at a size that doubles to that limit.
-fn initial_heap(limit: Option<u64>) -> u64 {
-    let Some(mut size) = limit else { return INITIAL_HEAP };
-    while size > INITIAL_HEAP {
-        size /= 2;
-    }
-    size / HEAP_PAGE * HEAP_PAGE
-}
-
-/// Enforces `--max-heap`.
-pub struct HeapLimit {
-    pub bytes: Option<u64>,
-    /// Whether the latest request for more memory was refused.
-    pub reached: bool,
-}
-
-impl ResourceLimiter for HeapLimit {
-    fn memory_growing(&mut self, _: usize, desired: usize, _: Option<usize>) -> Result<bool> {
-        self.reached = self.bytes.is_some_and(|limit| desired as u64 > limit.max(HEAP_PAGE));
-        Ok(!self.reached)
-    }
-
-    fn table_growing(&mut self, _: usize, _: usize, _: Option<usize>) -> Result<bool> {
-        Ok(true)
-    }
 }

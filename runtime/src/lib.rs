@@ -5,6 +5,7 @@ mod backtrace;
 mod console;
 mod engine;
 mod failure;
+mod heap;
 mod hooks;
 #[cfg(target_os = "linux")]
 mod pages;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use wasmtime::{Engine, ExternType, Instance, Linker, Module, Result, Store, Val};
 use wasmtime_wasi::p1::WasiP1Ctx;
 
-use crate::engine::{self, HeapLimit};
+use crate::heap::{self, HeapLimit};
 use crate::hooks::{self, Throws};
 use crate::streams::{Stream, Streams};
-use crate::{End, Rejection, RunOptions, console, failure, sites, start, values, wasi};
+use crate::{End, Rejection, RunOptions, console, engine, failure, sites, start, values, wasi};
 
 /// What the imports of a running program can reach.
 pub struct Host {
@@ -36,7 +36,7 @@ pub type Report = Result<(End, Vec<String>), Rejection>;
 
 pub struct Program {
     /// The bytes that were compiled, which a backtrace's offsets refer to.
-    wasm: Vec<u8>,
+    wasm: Arc<[u8]>,
     module: Module,
 }
 
@@ -58,7 +58,7 @@ impl Program {
         let wasm = start::defer(wasm).unwrap_or_else(|| wasm.to_vec());
         let module = Module::from_binary(&engine, &wasm)
             .map_err(|error| Rejection::Malformed(error.root_cause().to_string()))?;
-        Ok(Program { wasm, module })
+        Ok(Program { wasm: wasm.into(), module })
     }
 
     pub fn engine(&self) -> &Engine {
@@ -86,12 +86,13 @@ impl Program {
             has_folders: !options.dirs.is_empty(),
             is_compiled_for_run: sites::is_compiled_for_run(&self.wasm),
             streams,
-            heap_limit: HeapLimit { bytes: options.max_heap, reached: false },
+            heap_limit: HeapLimit::new(options.max_heap),
             throws: Throws::default(),
             notes: Vec::new(),
         };
         let mut store = Store::new(self.engine(), host);
         store.limiter(|host| &mut host.heap_limit);
+        heap::grow_early(&mut store, self.wasm.clone());
         store.set_epoch_deadline(1);
         Ok(store)
     }
