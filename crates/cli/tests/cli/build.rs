@@ -44,6 +44,33 @@ fn the_bytes_do_not_depend_on_the_folder() {
 }
 
 #[test]
+fn the_bytes_do_not_depend_on_how_threads_take_turns() {
+    let mut source = String::from(
+        "let repeat = (n: i32, f: (x: i32) => i32): i32 => if (n == 0) 0 else f(n) + repeat(n - 1, f);
+         let share = (a: i32, b: i32): inline (i32, i32) => (a / b, a % b);\n",
+    );
+    let mut calls = String::new();
+    for i in 1..=600 {
+        source += &format!(
+            "let f{i} = (n: i32): i32 => repeat(n, (x) => {{
+               let (whole, rest) = share(x * {i}, x);
+               return whole + rest;
+             }});\n"
+        );
+        calls += &format!("sum += f{i}(2);\n");
+    }
+    source += &format!("export let main = (): i32 => {{ var sum = 0; {calls} return sum; }};");
+    let folder = Folder::with(&[("a.zena", &source)]);
+    let build = || {
+        folder.zenac("build a.zena -O2 -g").prints("");
+        (folder.read("a.wasm"), folder.read("a.wasm.map"))
+    };
+    let first = build();
+    assert!((0..5).all(|_| build() == first), "two builds differ");
+    folder.zenac("run a.wasm").prints("360600\n");
+}
+
+#[test]
 fn a_failed_build_leaves_the_old_module() {
     let folder = Folder::with(&[("a.zena", WRONG), ("a.wasm", "old")]);
     folder.zenac("build a.zena").says(1, &["type-mismatch"]);

@@ -17,6 +17,8 @@ use crate::program::prune::Census;
 const LONGEST_WAIT: u32 = 200;
 /// A smaller program is optimised in less time than threads take to start.
 const WORTH_THREADS: usize = 400;
+/// Likewise a smaller wave, in less time than they take to wake.
+const WORTH_WAKING: usize = 8;
 
 /// Optimises every function once.
 pub fn optimize_all(module: &mut Module, census: &Census, level: Level, phase: Phase) {
@@ -176,7 +178,7 @@ impl<'c> Round<'c> {
 
     /// Takes each task as far as it can go. Keeps those that must wait, and gives what they wait for.
     fn advance(&mut self, module: &mut Module, tasks: &mut Vec<Task>) -> Vec<FuncId> {
-        let is_big = module.functions.len() > WORTH_THREADS;
+        let is_big = module.functions.len() > WORTH_THREADS && tasks.len() >= WORTH_WAKING;
         let outcomes = zenac_threads::map(tasks.iter_mut().collect(), is_big, |task| {
             Optimizer { module, round: self, task }.run()
         });
