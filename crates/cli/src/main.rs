@@ -13,6 +13,7 @@ mod test;
 mod watch;
 
 use std::panic::{self, PanicHookInfo};
+use std::thread::{self, JoinHandle};
 use std::{io, process};
 
 use clap::CommandFactory;
@@ -30,7 +31,14 @@ fn main() {
         panic::set_hook(Box::new(report_panic));
     }
     // Exiting from inside saves waiting for the thread and unmapping its stack.
-    zenac_driver::with_big_stack(|| process::exit(execute(cli).map_or_else(Stop::report, |()| 0)))
+    zenac_driver::with_big_stack(|| exit(execute(cli).map_or_else(Stop::report, |()| 0)))
+}
+
+/// The allocator tidies the heap of the thread that exits, so a new one does.
+fn exit(status: i32) -> ! {
+    let exiting = thread::Builder::new().spawn(move || process::exit(status));
+    drop(exiting.map(JoinHandle::join));
+    process::exit(status)
 }
 
 fn execute(cli: Cli) -> Outcome {

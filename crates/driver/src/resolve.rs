@@ -110,11 +110,15 @@ impl<'a> Request<'a> {
 
     fn beside_importer(&mut self, path: &str) -> Resolution {
         let Some(importer) = self.importer else { return self.first_existing(Vec::new()) };
-        let candidates = [path.to_owned(), format!("{path}.zena")].map(|path| Located {
-            shown: normalize(&folder_of(&importer.shown).join(&path)),
-            ..self.files.locate(&folder_of(&importer.identity).join(&path))
-        });
-        self.first_existing(candidates.into())
+        let locate = |path: &str| Located {
+            shown: normalize(&folder_of(&importer.shown).join(path)),
+            ..self.files.locate(&folder_of(&importer.identity).join(path))
+        };
+        let as_written = locate(path);
+        if self.files.exists(&as_written) {
+            return Ok(Resolved::File(as_written));
+        }
+        self.first_existing(vec![as_written, locate(&format!("{path}.zena"))])
     }
 
     fn first_existing(&mut self, candidates: Vec<Located>) -> Resolution {
