@@ -14,8 +14,10 @@ pub fn edit_body<T>(body: &mut Body, edit: impl FnOnce(&mut Body, &mut Expr) -> 
     result
 }
 
-/// With more functions than this, a pass over all of them takes about a millisecond.
-const WORTH_THREADS: usize = 400;
+/// Whether a pass over all functions takes about a millisecond or more.
+pub fn is_worth_threads(module: &Module) -> bool {
+    module.functions.len() > 400
+}
 
 /// Applies `work` to every function, on every core if there are many.
 pub fn map_functions<T: Send>(
@@ -23,7 +25,7 @@ pub fn map_functions<T: Send>(
     work: impl Fn(&Function) -> T + Sync,
 ) -> Table<FuncId, T> {
     let functions = Vec::from_iter(module.functions.values());
-    zenac_threads::map(functions, module.functions.len() > WORTH_THREADS, work).into()
+    zenac_threads::map(functions, is_worth_threads(module), work).into()
 }
 
 /// Runs `edit` on the code of every function, on every core if there are many. Meanwhile the module
@@ -32,7 +34,7 @@ pub fn edit_bodies(module: &mut Module, edit: impl Fn(&Module, FuncId, &mut Body
     let ids = module.functions.ids();
     let mut bodies: Vec<_> =
         ids.map(|id| (id, std::mem::take(&mut module.functions[id].body))).collect();
-    let is_big = bodies.len() > WORTH_THREADS;
+    let is_big = is_worth_threads(module);
     zenac_threads::map(bodies.iter_mut().collect(), is_big, |(id, body)| {
         if module.functions[*id].import.is_none() {
             edit(module, *id, body);

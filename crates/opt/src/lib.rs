@@ -52,7 +52,8 @@ pub struct Testing {
 /// Like [`optimize`], for tests.
 pub fn optimize_with(module: &mut Module, level: Level, testing: Testing) {
     if level != Level::None {
-        Pipeline { module, level, testing }.run();
+        let is_big = edit::is_worth_threads(module);
+        zenac_threads::among_workers(is_big, || Pipeline { module, level, testing }.run());
     }
 }
 

@@ -42,6 +42,15 @@ pub fn map<T: Send, U: Send>(items: Vec<T>, is_big: bool, work: impl Fn(T) -> U 
     }
 }
 
+/// Runs `work`, which calls [`map`] many times, on one of the threads that share those calls if it
+/// `is_big`. Each call then has one thread less to wake and to wait for.
+pub fn among_workers<T: Send>(is_big: bool, work: impl FnOnce() -> T + Send) -> T {
+    match is_big.then(|| WORKERS.as_ref()).flatten() {
+        Some(workers) => workers.install(work),
+        None => work(),
+    }
+}
+
 /// `None` if there is one core, or no room for the stacks.
 static WORKERS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {
     let cores = thread::available_parallelism().ok().filter(|cores| cores.get() > 1)?;

@@ -40,7 +40,7 @@ pub fn run(options: &Options) -> Result {
         println!("{}", report::programs(&rows));
         return Ok(());
     }
-    let figures = report::figures(&rows, &scale::measure(options.runs, scratch.path())?);
+    let figures = report::figures(&rows, &scale::measure(scratch.path())?);
     println!("{figures}");
     let docs = shell::root().join("docs");
     let page = docs.join("performance.md");

@@ -13,6 +13,8 @@ pub const LINES: usize = 25_000;
 
 /// Start-up is short enough to need many samples.
 const START_UPS: u32 = 30;
+/// So is a build, whose first runs also wait for the system to find it memory.
+const BUILDS: u32 = 10;
 
 pub struct Scale {
     pub constant_bytes: u64,
@@ -22,7 +24,7 @@ pub struct Scale {
     pub builds: Vec<(usize, Sample)>,
 }
 
-pub fn measure(runs: u32, scratch: &Path) -> Result<Scale> {
+pub fn measure(scratch: &Path) -> Result<Scale> {
     let (zenac, module) = (shell::zenac()?, scratch.join("module.wasm"));
     let build = |entry: &Path, flags: &[&str], runs| {
         measure::best(
@@ -41,7 +43,7 @@ pub fn measure(runs: u32, scratch: &Path) -> Result<Scale> {
     for lines in [LINES, 10 * LINES] {
         eprintln!("measuring {lines} lines");
         let program = generate::write(&scratch.join(lines.to_string()), lines)?;
-        builds.push((program.lines, build(&program.entry, &["-O2"], runs)?));
+        builds.push((program.lines, build(&program.entry, &["-O2"], BUILDS)?));
     }
     Ok(Scale {
         constant_bytes: size(&constant, "host")?,

@@ -11,13 +11,12 @@ use super::summary::Summary;
 use super::{Optimizer, Phase, devirtualize, order};
 use crate::Level;
 use crate::analysis::classes::Classes;
+use crate::edit::is_worth_threads;
 use crate::program::prune::Census;
 
 /// How many waves may wait for one another, which bounds the compiler's own stack.
 const LONGEST_WAIT: u32 = 200;
-/// A smaller program is optimised in less time than threads take to start.
-const WORTH_THREADS: usize = 400;
-/// Likewise a smaller wave, in less time than they take to wake.
+/// A smaller wave is optimised in less time than threads take to wake.
 const WORTH_WAKING: usize = 8;
 
 /// Optimises every function once.
@@ -178,7 +177,7 @@ impl<'c> Round<'c> {
 
     /// Takes each task as far as it can go. Keeps those that must wait, and gives what they wait for.
     fn advance(&mut self, module: &mut Module, tasks: &mut Vec<Task>) -> Vec<FuncId> {
-        let is_big = module.functions.len() > WORTH_THREADS && tasks.len() >= WORTH_WAKING;
+        let is_big = is_worth_threads(module) && tasks.len() >= WORTH_WAKING;
         let outcomes = zenac_threads::map(tasks.iter_mut().collect(), is_big, |task| {
             Optimizer { module, round: self, task }.run()
         });
