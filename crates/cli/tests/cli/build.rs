@@ -47,14 +47,14 @@ fn the_bytes_do_not_depend_on_the_folder() {
 fn the_bytes_do_not_depend_on_how_threads_take_turns() {
     let mut source = String::from(
         "let repeat = (n: i32, f: (x: i32) => i32): i32 => if (n == 0) 0 else f(n) + repeat(n - 1, f);
-         let share = (a: i32, b: i32): inline (i32, i32) => (a / b, a % b);\n",
+         let around = (a: i32, b: i32): inline (i32, i32) => (a + b, a - b);\n",
     );
     let mut calls = String::new();
     for i in 1..=600 {
         source += &format!(
             "let f{i} = (n: i32): i32 => repeat(n, (x) => {{
-               let (whole, rest) = share(x * {i}, x);
-               return whole + rest;
+               let (above, below) = around({i}, x);
+               return above + below;
              }});\n"
         );
         calls += &format!("sum += f{i}(2);\n");
@@ -67,7 +67,7 @@ fn the_bytes_do_not_depend_on_how_threads_take_turns() {
     };
     let first = build();
     assert!((0..5).all(|_| build() == first), "two builds differ");
-    folder.zenac("run a.wasm").prints("360600\n");
+    folder.zenac("run a.wasm").prints("721200\n");
 }
 
 #[test]
