@@ -5,6 +5,7 @@
 //! collections are slow, the runner makes them itself and asks for more room afterwards.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 use wasmtime::{
@@ -21,8 +22,8 @@ const INITIAL_SIZE: u64 = 64 << 20;
 const LARGEST_SIZE: u64 = 1 << 32;
 const PAGE: u64 = 1 << 16;
 
-/// A collection that takes this long has found some megabytes alive.
-const SLOW: Duration = Duration::from_millis(1);
+/// How long the runner may search for an allocation each time that a tick falls within a call.
+const SEARCH: Duration = Duration::from_millis(2);
 
 /// The heap grows by doubling, so under a limit it starts at a size that doubles to that limit.
 pub fn initial_size(limit: Option<u64>) -> u64 {
@@ -54,8 +55,8 @@ impl HeapLimit {
 impl ResourceLimiter for HeapLimit {
     fn memory_growing(&mut self, size: usize, desired: usize, _: Option<usize>) -> Result<bool> {
         self.reached = self.bytes.is_some_and(|limit| desired as u64 > limit.max(PAGE));
-        // Only its size tells the heap from a linear memory. A mistake here costs time at most.
-        if !self.reached && size as u64 == self.heap_size {
+        // Only its sizes tell the heap from a linear memory. A mistake makes it grow too soon or late.
+        if !self.reached && size as u64 == self.heap_size && desired / 2 >= size {
             self.heap_size = desired as u64;
         }
         Ok(!self.reached)
@@ -67,9 +68,9 @@ impl ResourceLimiter for HeapLimit {
 }
 
 /// Makes the heap double whenever the objects that survive a collection fill half of their space.
-pub fn grow_early(store: &mut Store<Host>, wasm: Arc<[u8]>) {
-    let mut watch =
-        Watch { wasm, called_at: Instant::now(), allowance: Duration::ZERO, request: None };
+/// Another thread must count the `ticks`, which are much faster to read than the clock.
+pub fn grow_early(store: &mut Store<Host>, wasm: Arc<[u8]>, ticks: Arc<AtomicU32>) {
+    let mut watch = Watch { wasm, ticks, called_at: 0, allowance: Duration::ZERO, request: None };
     store.call_hook(move |store, event| match event {
         CallHook::CallingHost => watch.before_call(store),
         CallHook::ReturningFromHost => {
@@ -84,7 +85,8 @@ pub fn grow_early(store: &mut Store<Host>, wasm: Arc<[u8]>) {
 /// heap full is one of those.
 struct Watch {
     wasm: Arc<[u8]>,
-    called_at: Instant,
+    ticks: Arc<AtomicU32>,
+    called_at: u32,
     /// How much longer it may spend on finding out which call is an allocation.
     allowance: Duration,
     /// The request for room in a heap of this size.
@@ -93,14 +95,14 @@ struct Watch {
 
 impl Watch {
     fn before_call(&mut self, mut store: StoreContextMut<Host>) -> Result<()> {
-        self.called_at = Instant::now();
+        self.called_at = self.ticks.load(Ordering::Relaxed);
         if self.allowance.is_zero() {
             return Ok(());
         }
-        let limit = &store.data().heap_limit;
+        let (limit, started) = (&store.data().heap_limit, Instant::now());
         // Other calls hold references that the collector does not know of.
         if !limit.lets_heap_double() || !self.is_allocating(&store) {
-            self.allowance = self.allowance.saturating_sub(self.called_at.elapsed());
+            self.allowance = self.allowance.saturating_sub(started.elapsed());
             return Ok(());
         }
         self.allowance = Duration::ZERO;
@@ -112,10 +114,11 @@ impl Watch {
         store.gc(self.request.as_ref().map(|(_, request)| request))
     }
 
+    /// The more of its time a program spends collecting, the sooner a tick falls within a call.
     fn after_call(&mut self) {
-        let took = self.called_at.elapsed();
-        if took > SLOW {
-            self.allowance = took.min(100 * SLOW) / 8;
+        let passed = self.ticks.load(Ordering::Relaxed).wrapping_sub(self.called_at);
+        if passed > 0 {
+            self.allowance = SEARCH * passed.min(10);
         }
     }
 

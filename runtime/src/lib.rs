@@ -17,6 +17,7 @@ mod values;
 mod wasi;
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -119,7 +120,7 @@ fn supervise(
     streams: &Arc<Streams>,
 ) -> Result<(End, Vec<String>), Rejection> {
     let program = session::Program::compile(wasm, options)?;
-    let engine = program.engine().clone();
+    let (engine, ticks) = (program.engine().clone(), program.ticks.clone());
     let (sender, receiver) = mpsc::channel();
     let work = {
         let (options, streams) = (options.clone(), streams.clone());
@@ -139,6 +140,7 @@ fn supervise(
                 std::panic::resume_unwind(worker.join().expect_err("only a panic sends no report"))
             }
         }
+        ticks.fetch_add(1, Ordering::Relaxed);
         let Some(limit) = options.timeout else { continue };
         match started.elapsed().checked_sub(limit) {
             Some(overtime) if overtime > GRACE => {

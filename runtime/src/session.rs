@@ -1,6 +1,7 @@
 //! One run of one module: compile, link, initialise, call, and say how it ended.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
 
 use wasmtime::{Engine, ExternType, Instance, Linker, Module, Result, Store, Val};
 use wasmtime_wasi::p1::WasiP1Ctx;
@@ -38,6 +39,8 @@ pub struct Program {
     /// The bytes that were compiled, which a backtrace's offsets refer to.
     wasm: Arc<[u8]>,
     module: Module,
+    /// Counts up while the program runs.
+    pub ticks: Arc<AtomicU32>,
 }
 
 /// The export to call.
@@ -58,7 +61,7 @@ impl Program {
         let wasm = start::defer(wasm).unwrap_or_else(|| wasm.to_vec());
         let module = Module::from_binary(&engine, &wasm)
             .map_err(|error| Rejection::Malformed(error.root_cause().to_string()))?;
-        Ok(Program { wasm: wasm.into(), module })
+        Ok(Program { wasm: wasm.into(), module, ticks: Arc::default() })
     }
 
     pub fn engine(&self) -> &Engine {
@@ -92,7 +95,7 @@ impl Program {
         };
         let mut store = Store::new(self.engine(), host);
         store.limiter(|host| &mut host.heap_limit);
-        heap::grow_early(&mut store, self.wasm.clone());
+        heap::grow_early(&mut store, self.wasm.clone(), self.ticks.clone());
         store.set_epoch_deadline(1);
         Ok(store)
     }
