@@ -58,10 +58,10 @@ impl Program {
             return Err(Rejection::NotWasm);
         }
         let engine = engine::new(wasm.len(), options).map_err(Rejection::engine)?;
-        let wasm = start::defer(wasm).unwrap_or_else(|| wasm.to_vec());
+        let wasm = start::defer(wasm).map_or_else(|| Arc::from(wasm), Arc::from);
         let module = Module::from_binary(&engine, &wasm)
             .map_err(|error| Rejection::Malformed(error.root_cause().to_string()))?;
-        Ok(Program { wasm: wasm.into(), module, ticks: Arc::default() })
+        Ok(Program { wasm, module, ticks: Arc::default() })
     }
 
     pub fn engine(&self) -> &Engine {

@@ -110,20 +110,22 @@ impl<'a> Request<'a> {
 
     fn beside_importer(&mut self, path: &str) -> Resolution {
         let Some(importer) = self.importer else { return self.first_existing(Vec::new()) };
-        let locate = |path: &str| Located {
-            shown: normalize(&folder_of(&importer.shown).join(path)),
-            ..self.files.locate(&folder_of(&importer.identity).join(path))
+        let files = self.files;
+        let locate = |path: String| Located {
+            shown: normalize(&folder_of(&importer.shown).join(&path)),
+            ..files.locate(&folder_of(&importer.identity).join(&path))
         };
-        let as_written = locate(path);
-        if self.files.exists(&as_written) {
-            return Ok(Resolved::File(as_written));
-        }
-        self.first_existing(vec![as_written, locate(&format!("{path}.zena"))])
+        self.first_existing([path.to_owned(), format!("{path}.zena")].into_iter().map(locate))
     }
 
-    fn first_existing(&mut self, candidates: Vec<Located>) -> Resolution {
-        if let Some(found) = candidates.iter().find(|candidate| self.files.exists(candidate)) {
-            return Ok(Resolved::File(found.clone()));
+    /// Takes no more `places` than it needs, since locating one asks the file system.
+    fn first_existing(&mut self, places: impl IntoIterator<Item = Located>) -> Resolution {
+        let mut candidates = Vec::new();
+        for place in places {
+            if self.files.exists(&place) {
+                return Ok(Resolved::File(place));
+            }
+            candidates.push(place);
         }
         let tried = candidates.iter().map(|candidate| candidate.shown.display().to_string());
         let tried: Vec<_> =

@@ -4,19 +4,17 @@
 //! some conversion can take it there, so implementing one costs nothing until it is used.
 
 use std::cmp::Reverse;
-use std::rc::Rc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 use zenac_check::model::{ClassKind, Implementation, MemberKey};
-use zenac_check::tree::Part;
 use zenac_check::{ClassId, Type};
 use zenac_ir::{self as ir, Expr, FunctionKind, TrapCause};
 
 use crate::calls::{Callable, Selector};
 use crate::frame::{Value, class_switch};
 use crate::lowering::{Job, Lowering};
-use crate::signatures::{Action, Resolved};
+use crate::signatures::Action;
 
 #[derive(Default)]
 pub struct Dispatch {
@@ -204,13 +202,8 @@ impl Lowering<'_, '_> {
         let Dispatcher { selector, params, result, .. } = &self.dispatch.dispatchers[index];
         let (selector, params, result) = (selector.clone(), params[1..].to_vec(), *result);
         let callable = Callable::Exact(implementation, selector.part, selector.type_args.clone());
-        let mut target = self.resolve(&callable);
+        let target = self.resolve_for_result(&callable, result);
         let host = implementation.host;
-        if selector.part != Part::Set && self.is_field(implementation.member) {
-            let (action, result) = self.field_reader(implementation, Some(result));
-            let declared_by = callable.clone();
-            target = Rc::new(Resolved { params: vec![host], result, action, declared_by });
-        }
 
         let is_direct = self.has_object_receiver(host)
             && !matches!(target.action, Action::Intrinsic(_))

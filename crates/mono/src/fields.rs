@@ -48,19 +48,15 @@ impl Lowering<'_, '_> {
     /// An override's slot is unset if only an ancestor has stored a value. That is then cast.
     fn read_narrowest(&mut self, host: Type, last: Slot, slots: &[Slot]) -> ir::FuncId {
         self.helper(Helper::ReadField(host, last), &[host], last.ty, |this, args| {
-            let mut code = None;
-            for &slot in slots {
+            let shared = this.load(slots[0], args[0].expr.clone());
+            let mut code = this.convert(shared, last.ty);
+            for &slot in &slots[1..] {
                 let value = this.load(slot, args[0].expr.clone());
-                let converted = this.convert(value.clone(), last.ty);
-                code = Some(match code {
-                    Some(inherited) => {
-                        let is_unset = Expr::null_test(value.expr);
-                        Expr::if_else(is_unset, inherited, converted, this.repr(last.ty))
-                    }
-                    None => converted,
-                });
+                let is_unset = Expr::null_test(value.expr.clone());
+                let own = this.convert(value, last.ty);
+                code = Expr::if_else(is_unset, code, own, this.repr(last.ty));
             }
-            code.unwrap_or_else(Expr::unreachable)
+            code
         })
     }
 

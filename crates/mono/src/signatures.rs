@@ -46,12 +46,22 @@ impl Lowering<'_, '_> {
         if let Some(resolved) = self.signatures.0.get(callable) {
             return resolved.clone();
         }
-        let resolved = self.resolve_anew(callable);
+        let resolved = self.resolve_anew(callable, None);
         self.signatures.0.insert(callable.clone(), resolved.clone());
         resolved
     }
 
-    fn resolve_anew(&mut self, callable: &Callable) -> Rc<Resolved> {
+    /// Like [`Self::resolve`], but a field is read from the slot that suits the `wanted` type.
+    pub fn resolve_for_result(&mut self, callable: &Callable, wanted: Type) -> Rc<Resolved> {
+        match *callable {
+            Callable::Exact(field, ..) if self.is_field(field.member) => {
+                self.resolve_anew(callable, Some(wanted))
+            }
+            _ => self.resolve(callable),
+        }
+    }
+
+    fn resolve_anew(&mut self, callable: &Callable, wanted: Option<Type>) -> Rc<Resolved> {
         let (params, result, action) = match *callable {
             Callable::Virtual(ref selector) | Callable::Bound(ref selector) => {
                 if let Some(only) = self.sole_implementation(selector) {
@@ -64,7 +74,7 @@ impl Lowering<'_, '_> {
             }
             Callable::New(class, constructor) => self.resolve_new(class, constructor),
             Callable::Exact(implementation, part, _) if self.is_field(implementation.member) => {
-                self.resolve_field(implementation, part)
+                self.resolve_field(implementation, part, wanted)
             }
             _ => {
                 let instance = self.declaration(callable);
@@ -93,12 +103,17 @@ impl Lowering<'_, '_> {
         (params, class, action)
     }
 
-    fn resolve_field(&mut self, field: Implementation, part: Part) -> (Vec<Type>, Type, Action) {
+    fn resolve_field(
+        &mut self,
+        field: Implementation,
+        part: Part,
+        wanted: Option<Type>,
+    ) -> (Vec<Type>, Type, Action) {
         if part == Part::Set {
             let (action, ty) = self.field_writer(field);
             return (vec![field.host, ty], Type::VOID, action);
         }
-        let (action, ty) = self.field_reader(field, None);
+        let (action, ty) = self.field_reader(field, wanted);
         (vec![field.host], ty, action)
     }
 
@@ -152,7 +167,7 @@ impl Lowering<'_, '_> {
         }
     }
 
-    pub fn is_field(&self, member: MemberId) -> bool {
+    fn is_field(&self, member: MemberId) -> bool {
         matches!(self.program.members[member].kind, MemberKind::Field(_))
     }
 }

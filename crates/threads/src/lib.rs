@@ -36,7 +36,7 @@ pub fn with_big_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
 /// Applies `work` to each item, and gives the results in order. It uses every core if the job
 /// `is_big`, that is, if it would take long enough to repay waking other threads.
 pub fn map<T: Send, U: Send>(items: Vec<T>, is_big: bool, work: impl Fn(T) -> U + Sync) -> Vec<U> {
-    match (is_big && items.len() > 1).then(|| WORKERS.as_ref()).flatten() {
+    match workers_if(is_big && items.len() > 1) {
         Some(workers) => workers.install(|| items.into_par_iter().map(&work).collect()),
         None => items.into_iter().map(work).collect(),
     }
@@ -45,10 +45,15 @@ pub fn map<T: Send, U: Send>(items: Vec<T>, is_big: bool, work: impl Fn(T) -> U 
 /// Runs `work`, which calls [`map`] many times, on one of the threads that share those calls if it
 /// `is_big`. Each call then has one thread less to wake and to wait for.
 pub fn among_workers<T: Send>(is_big: bool, work: impl FnOnce() -> T + Send) -> T {
-    match is_big.then(|| WORKERS.as_ref()).flatten() {
+    match workers_if(is_big) {
         Some(workers) => workers.install(work),
         None => work(),
     }
+}
+
+/// The threads are started only when first wanted.
+fn workers_if(is_wanted: bool) -> Option<&'static ThreadPool> {
+    is_wanted.then(|| WORKERS.as_ref()).flatten()
 }
 
 /// `None` if there is one core, or no room for the stacks.

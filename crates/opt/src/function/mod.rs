@@ -24,7 +24,7 @@ mod tail_calls;
 mod threading;
 mod tidy;
 
-use zenac_ir::{Body, Expr, FuncId, LocalId, Module, Type, preload};
+use zenac_ir::{Body, Expr, FuncId, FunctionKind, LocalId, Module, Type, preload};
 
 use self::contents::Contents;
 use self::inline::CallSite;
@@ -71,8 +71,9 @@ impl Phase {
         matches!(self, Phase::Last | Phase::Thrifty)
     }
 
-    fn inlines_into_dispatchers(self) -> bool {
-        matches!(self, Phase::Late | Phase::Last)
+    /// Whether the function is a dispatcher whose arms must stay plain calls in this round.
+    fn freezes(self, kind: FunctionKind, body: &Expr) -> bool {
+        !matches!(self, Phase::Late | Phase::Last) && devirtualize::is_dispatch(kind, body)
     }
 }
 
@@ -198,11 +199,10 @@ impl Optimizer<'_> {
     }
 
     fn top_of(&self, body: &Expr) -> CallSite {
-        let dispatches = devirtualize::is_dispatch(self.module.functions[self.task.id].kind, body);
         CallSite {
             loop_depth: 0,
             is_cold: false,
-            is_frozen: dispatches && !self.round.phase.inlines_into_dispatchers(),
+            is_frozen: self.round.phase.freezes(self.module.functions[self.task.id].kind, body),
             depth: 0,
         }
     }

@@ -103,8 +103,7 @@ impl<'c> Round<'c> {
                 if function.import.is_some() { Progress::Imported } else { Progress::Pending };
             let (callers, is_hot) = (census.callers[id], census.is_hot[id]);
             status.push(Status { progress, callers, is_hot, ..Status::default() });
-            let is_frozen = devirtualize::is_dispatch(function.kind, &function.body.expr)
-                && !phase.inlines_into_dispatchers();
+            let is_frozen = phase.freezes(function.kind, &function.body.expr);
             callees.push(if is_frozen { &[][..] } else { &census.callees[id] });
         }
         for export in &module.exports {
