@@ -103,7 +103,7 @@ impl<'a> Classes<'a> {
             Op::Is(list) => (vec![list], false),
             Op::ClassSwitch(lists) => (
                 lists.iter().map(Vec::as_slice).collect(),
-                test.args.last().is_some_and(|default| default.op == Op::Unreachable),
+                test.args.last().is_some_and(|default| matches!(default.op, Op::Unreachable)),
             ),
             _ => unreachable!("not a class test"),
         };

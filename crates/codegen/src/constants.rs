@@ -128,12 +128,12 @@ fn allocates(expr: &Expr) -> bool {
 fn add_initializer(program: &mut Program, statements: Vec<Expr>) -> FuncId {
     if statements.len() > STEPS_PER_FUNCTION {
         let call = |part: &[Expr]| {
-            Expr::new(Op::Call(add_initializer(program, part.to_vec())), Vec::new(), Type::Void)
+            Expr::new(Op::Call(add_initializer(program, part.to_vec())), Vec::new(), Type::VOID)
         };
         let calls = statements.chunks(STEPS_PER_FUNCTION).map(call).collect();
         return add_initializer(program, calls);
     }
-    let mut function = Function::new("constants", FunctionKind::Generated, Vec::new(), Type::Void);
+    let mut function = Function::new("constants", FunctionKind::Generated, Vec::new(), Type::VOID);
     function.body.expr = Expr::statements(statements);
     program.add_function(function)
 }
@@ -166,7 +166,8 @@ fn share_constructors(program: &mut Program, data: &mut Data, statements: &mut [
             return;
         }
         let place = bytes.map(|bytes| [data.offset_of(bytes), bytes.len() as i32].map(Expr::i32));
-        let fields = object.args.drain(..).zip(&key.1).filter(|(_, part)| **part == Part::Argument);
+        let fields =
+            object.take_args().into_iter().zip(&key.1).filter(|(_, part)| **part == Part::Argument);
         object.args = place.into_iter().flatten().chain(fields.map(|(field, _)| field)).collect();
         let add = |(class, parts): &(TypeId, Vec<Part>)| {
             program.add_function(constructor(&program.module.types, *class, parts))
@@ -203,7 +204,7 @@ fn constructor(types: &Types, class: TypeId, parts: &[Part]) -> Function {
     let fields = parts.iter().zip(types[class].fields()).map(|(part, field)| match *part {
         // Only here does `Bytes` have arguments: they say where in the data its bytes are.
         Part::Bytes(ty) => {
-            Expr::new(Op::Bytes([].into()), vec![offset.clone(), length.clone()], ty)
+            Expr::new(Op::Bytes(Vec::new().into()), vec![offset.clone(), length.clone()], ty)
         }
         Part::Length => length.clone(),
         Part::Zero => Expr::i32(0),

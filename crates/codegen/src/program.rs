@@ -60,7 +60,7 @@ impl<'a> Program<'a> {
         };
         if options.runner && program.uses.exceptions {
             let mut hook =
-                Function::new("throwing", FunctionKind::Generated, vec![Type::ANY], Type::Void);
+                Function::new("throwing", FunctionKind::Generated, vec![Type::ANY], Type::VOID);
             hook.import = Some(Import { module: "$zenac".into(), name: "throwing".into() });
             program.throw_hook = Some(program.add_function(hook));
         }

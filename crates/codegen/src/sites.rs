@@ -14,7 +14,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use wasm_encoder::Encode;
 use zenac_diagnostics::{Sources, Span};
-use zenac_ir::{FuncId, FunctionKind, Heap, Site, TrapCause, Type};
+use zenac_ir::{FuncId, FunctionKind, Site, TrapCause, Type};
 
 use crate::code::{BlockKind, Code, Ins};
 use crate::limits;
@@ -114,7 +114,7 @@ fn can_stop(instruction: &Ins) -> bool {
 fn describe(program: &Program, cause: Cause) -> String {
     match cause {
         Cause::Trap(cause) => cause.message().to_string(),
-        Cause::Cast(Type::Ref { heap: Heap::Def(id), .. }) => {
+        Cause::Cast(ty) if let Some(id) = ty.def() => {
             format!("the cast to `{}` failed", program.module.types[id].name)
         }
         Cause::Cast(_) => TrapCause::FailedCast.message().to_string(),

@@ -6,8 +6,9 @@ use crate::{
 };
 
 impl Expr {
+    #[inline]
     pub fn new(op: Op, args: Vec<Expr>, ty: Type) -> Expr {
-        Expr { op, args, ty, site: Site::NONE }
+        Expr { op, args: args.into(), ty, site: Site::NONE }
     }
 
     /// The same expression with a place in the source.
@@ -16,8 +17,9 @@ impl Expr {
         self
     }
 
+    #[inline]
     pub fn nop() -> Expr {
-        Expr::new(Op::Seq, Vec::new(), Type::Void)
+        Expr::new(Op::Seq, Vec::new(), Type::VOID)
     }
 
     pub fn constant(constant: Constant) -> Expr {
@@ -58,13 +60,13 @@ impl Expr {
         if items.len() == 1 {
             return items.remove(0);
         }
-        let ty = items.last().map_or(Type::Void, |last| last.ty);
+        let ty = items.last().map_or(Type::VOID, |last| last.ty);
         Expr::new(Op::Seq, items, ty)
     }
 
     /// Runs the expressions in order, and gives nothing.
     pub fn statements(items: Vec<Expr>) -> Expr {
-        Expr::new(Op::Seq, items, Type::Void)
+        Expr::new(Op::Seq, items, Type::VOID)
     }
 
     pub fn block(label: Label, items: Vec<Expr>, ty: Type) -> Expr {
@@ -72,15 +74,15 @@ impl Expr {
     }
 
     pub fn repeat(label: Label, items: Vec<Expr>) -> Expr {
-        Expr::new(Op::Loop(label), items, Type::Never)
+        Expr::new(Op::Loop(label), items, Type::NEVER)
     }
 
     pub fn break_to(label: Label, value: Option<Expr>) -> Expr {
-        Expr::new(Op::Break(label), value.into_iter().collect(), Type::Never)
+        Expr::new(Op::Break(label), value.into_iter().collect(), Type::NEVER)
     }
 
     pub fn continue_at(label: Label) -> Expr {
-        Expr::new(Op::Continue(label), Vec::new(), Type::Never)
+        Expr::new(Op::Continue(label), Vec::new(), Type::NEVER)
     }
 
     pub fn if_else(condition: Expr, then: Expr, otherwise: Expr, ty: Type) -> Expr {
@@ -88,7 +90,7 @@ impl Expr {
     }
 
     pub fn when(condition: Expr, then: Expr) -> Expr {
-        Expr::if_else(condition, then, Expr::nop(), Type::Void)
+        Expr::if_else(condition, then, Expr::nop(), Type::VOID)
     }
 
     /// `left && right`.
@@ -107,19 +109,19 @@ impl Expr {
     }
 
     pub fn return_with(value: Option<Expr>) -> Expr {
-        Expr::new(Op::Return, value.into_iter().collect(), Type::Never)
+        Expr::new(Op::Return, value.into_iter().collect(), Type::NEVER)
     }
 
     pub fn throw(payload: Expr) -> Expr {
-        Expr::new(Op::Throw, vec![payload], Type::Never)
+        Expr::new(Op::Throw, vec![payload], Type::NEVER)
     }
 
     pub fn trap(cause: TrapCause) -> Expr {
-        Expr::new(Op::Trap(cause), Vec::new(), Type::Never)
+        Expr::new(Op::Trap(cause), Vec::new(), Type::NEVER)
     }
 
     pub fn unreachable() -> Expr {
-        Expr::new(Op::Unreachable, Vec::new(), Type::Never)
+        Expr::new(Op::Unreachable, Vec::new(), Type::NEVER)
     }
 
     pub fn get(local: LocalId, ty: Type) -> Expr {
@@ -127,7 +129,7 @@ impl Expr {
     }
 
     pub fn set(local: LocalId, value: Expr) -> Expr {
-        Expr::new(Op::Set(local), vec![value], Type::Void)
+        Expr::new(Op::Set(local), vec![value], Type::VOID)
     }
 
     /// Sets the locals to the values of `value`, however many it has.
@@ -135,12 +137,12 @@ impl Expr {
         match locals {
             [] => value,
             [only] => Expr::set(*only, value),
-            _ => Expr::new(Op::Unpack(locals.into()), vec![value], Type::Void),
+            _ => Expr::new(Op::Unpack(locals.into()), vec![value], Type::VOID),
         }
     }
 
     pub fn global_set(global: GlobalId, value: Expr) -> Expr {
-        Expr::new(Op::GlobalSet(global), vec![value], Type::Void)
+        Expr::new(Op::GlobalSet(global), vec![value], Type::VOID)
     }
 
     pub fn numeric(op: Numeric, operands: Vec<Expr>) -> Expr {
@@ -185,7 +187,7 @@ impl Expr {
     }
 
     pub fn field_set(class: TypeId, field: u32, object: Expr, value: Expr) -> Expr {
-        Expr::new(Op::FieldSet(class, field), vec![object, value], Type::Void)
+        Expr::new(Op::FieldSet(class, field), vec![object, value], Type::VOID)
     }
 
     pub fn bytes(array: TypeId, bytes: &[u8]) -> Expr {

@@ -1,19 +1,17 @@
 //! Expressions: an operation applied to a list of arguments.
 
-use std::sync::Arc;
-
-use crate::{FuncId, GlobalId, Label, LocalId, Memory, Numeric, Site, Type, TypeId};
+use crate::{FuncId, GlobalId, Label, List, LocalId, Memory, Numeric, Site, Type, TypeId};
 
 /// A node of a function's body. Every node has the same form, so a walk need not know the
 /// operations.
 ///
 /// Except under the control operations, `args` are evaluated once, in order, each to one value, and
-/// then `op` happens. An argument may have any subtype of the type that is needed, `Never`
+/// then `op` happens. An argument may have any subtype of the type that is needed, `NEVER`
 /// included, and may hold statements and jumps.
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub op: Op,
-    pub args: Vec<Expr>,
+    pub args: Box<[Expr]>,
     /// What the operation gives, or a supertype of it. Only [`Op::Cast`] and [`Op::Refine`] narrow
     /// a type.
     pub ty: Type,
@@ -22,11 +20,14 @@ pub struct Expr {
     pub site: Site,
 }
 
+// The time of every later stage grows with this.
+const _: () = assert!(size_of::<Expr>() <= 40);
+
 /// What an [`Expr`] does. Each comment starts with the `args`.
 ///
 /// **Dropping is implicit.** The values of statements are dropped, and so are those of the last
-/// child or the arms of a control operation whose `ty` is `Void`, and that of the body of a
-/// function whose result is `Void`.
+/// child or the arms of a control operation whose `ty` is `VOID`, and that of the body of a
+/// function whose result is `VOID`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
     // Control.
@@ -34,24 +35,24 @@ pub enum Op {
     Seq,
     /// `[statements.., last]`: a `Seq` that a `Break` can leave.
     Block(Label),
-    /// `[statements..]`, repeated for ever, so `ty` is `Never`. Leave it by breaking out of a block
+    /// `[statements..]`, repeated for ever, so `ty` is `NEVER`. Leave it by breaking out of a block
     /// around it.
     Loop(Label),
     /// `[]` or `[value]`: leaves the enclosing block. There is a value, maybe a tuple, unless the
-    /// block is `Void`.
+    /// block is `VOID`.
     Break(Label),
     /// `[]`: goes back to the top of the enclosing loop.
     Continue(Label),
     /// `[condition, then, else]`. Any `I32` other than 0 is true.
     If,
     /// `[i32, arms.., default]`: runs the arm whose list has the value. No value is listed twice.
-    Switch(Arc<[Vec<i32>]>),
+    Switch(List<Vec<i32>>),
     /// `[object, arms.., default]`: runs the first arm that lists the object's type or an ancestor
     /// of it. Traps on null. The arms see the object through a local of their own and `Refine`. Use
     /// `Unreachable` as the default when the arms cover everything: the last arm then needs no
     /// test.
-    ClassSwitch(Arc<[Vec<TypeId>]>),
-    /// `[]` or `[value]`, as the function's result is `Void` or not. The value may be a tuple.
+    ClassSwitch(List<Vec<TypeId>>),
+    /// `[]` or `[value]`, as the function's result is `VOID` or not. The value may be a tuple.
     Return,
     /// `[body, handler]`: if the body throws, puts the payload in the local and runs the handler.
     /// Traps pass through.
@@ -78,7 +79,7 @@ pub enum Op {
     /// `[value]`: sets the local and gives its value, with the local's type.
     Tee(LocalId),
     /// `[tuple]`: sets one local for each value.
-    Unpack(Arc<[LocalId]>),
+    Unpack(List<LocalId>),
     /// `[]`.
     GlobalGet(GlobalId),
     /// `[value]`.
@@ -97,7 +98,7 @@ pub enum Op {
     RefEq,
     /// `[reference]`: whether its type is, or descends from, one of these struct or array types.
     /// False for null.
-    Is(Arc<[TypeId]>),
+    Is(List<TypeId>),
     /// `[reference]`: the same reference as a `ty`, or else a trap: a failed cast. Null passes if
     /// `ty` is nullable.
     Cast,
@@ -129,7 +130,7 @@ pub enum Op {
     /// `[elements..]`, any number of them.
     ArrayOf(TypeId),
     /// `[]`: a new packed array, of the type that `ty` refers to, holding these bytes.
-    Bytes(Arc<[u8]>),
+    Bytes(List<u8>),
     /// `[array]`.
     ArrayLen,
     /// `[array, index]`.
@@ -208,6 +209,12 @@ impl Expr {
         matches!(self.op, Op::Seq)
     }
 
+    /// Whether this is a read of the local.
+    #[inline]
+    pub fn reads(&self, local: LocalId) -> bool {
+        matches!(self.op, Op::Get(read) if read == local)
+    }
+
     /// Visits this node and then everything below it, in source order.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
@@ -234,6 +241,28 @@ impl Expr {
     #[inline]
     pub fn take(&mut self) -> Expr {
         std::mem::replace(self, Expr::nop())
+    }
+
+    /// Moves the arguments out, leaving none.
+    #[inline]
+    pub fn take_args(&mut self) -> Vec<Expr> {
+        std::mem::take(&mut self.args).into_vec()
+    }
+
+    /// Lets `edit` change the number of arguments.
+    pub fn edit_args<T>(&mut self, edit: impl FnOnce(&mut Vec<Expr>) -> T) -> T {
+        let mut args = self.take_args();
+        let result = edit(&mut args);
+        self.args = args.into();
+        result
+    }
+
+    /// Keeps at most `count` arguments.
+    #[inline]
+    pub fn truncate_args(&mut self, count: usize) {
+        if count < self.args.len() {
+            self.edit_args(|args| args.truncate(count));
+        }
     }
 
     #[inline]

@@ -7,6 +7,7 @@
 mod builders;
 mod expr;
 mod ids;
+mod list;
 mod module;
 mod numeric;
 mod print;
@@ -14,14 +15,17 @@ mod scan;
 mod sites;
 mod tuples;
 mod types;
+mod value_type;
 mod verify;
 
 pub use expr::{Constant, Expr, Op, TrapCause};
 pub use ids::{FuncId, GlobalId, Id, Label, LocalId, Table, TupleId, TypeId};
+pub use list::List;
 pub use module::{Body, Export, Exported, Function, FunctionKind, Global, Import, Module};
 pub use numeric::{Memory, Numeric};
 pub use print::print;
 pub use scan::{preload, scan, scan_mut};
 pub use sites::{Frame, Site, Sites};
-pub use types::{Field, Heap, Shape, Type, TypeDef, Types};
+pub use types::{Field, Shape, TypeDef, Types};
+pub use value_type::{Heap, Type};
 pub use verify::verify;

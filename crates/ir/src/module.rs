@@ -45,7 +45,7 @@ pub struct Function {
     /// Where it is declared.
     pub site: Site,
     pub params: Vec<Type>,
-    /// `Void`, `Never`, a value type or a tuple.
+    /// `VOID`, `NEVER`, a value type or a tuple.
     pub result: Type,
     /// If this is set, the body is ignored.
     pub import: Option<Import>,

@@ -194,16 +194,16 @@ instructions! {
     I32Load8U = 0x2D, "i32.load8_u", (I32) -> I32;
     I32Load16S = 0x2E, "i32.load16_s", (I32) -> I32;
     I32Load16U = 0x2F, "i32.load16_u", (I32) -> I32;
-    I32Store = 0x36, "i32.store", (I32, I32) -> Void;
-    I64Store = 0x37, "i64.store", (I32, I64) -> Void;
-    F32Store = 0x38, "f32.store", (I32, F32) -> Void;
-    F64Store = 0x39, "f64.store", (I32, F64) -> Void;
-    I32Store8 = 0x3A, "i32.store8", (I32, I32) -> Void;
-    I32Store16 = 0x3B, "i32.store16", (I32, I32) -> Void;
+    I32Store = 0x36, "i32.store", (I32, I32) -> VOID;
+    I64Store = 0x37, "i64.store", (I32, I64) -> VOID;
+    F32Store = 0x38, "f32.store", (I32, F32) -> VOID;
+    F64Store = 0x39, "f64.store", (I32, F64) -> VOID;
+    I32Store8 = 0x3A, "i32.store8", (I32, I32) -> VOID;
+    I32Store16 = 0x3B, "i32.store16", (I32, I32) -> VOID;
     Size = 0x3F, "memory.size", () -> I32;
     Grow = 0x40, "memory.grow", (I32) -> I32;
-    Copy = 0xFC0A, "memory.copy", (I32, I32, I32) -> Void;
-    Fill = 0xFC0B, "memory.fill", (I32, I32, I32) -> Void;
+    Copy = 0xFC0A, "memory.copy", (I32, I32, I32) -> VOID;
+    Fill = 0xFC0B, "memory.fill", (I32, I32, I32) -> VOID;
 }
 
 impl Numeric {

@@ -19,16 +19,13 @@ pub fn print(module: &Module) -> String {
 
 pub(crate) fn type_name(module: &Module, ty: Type) -> String {
     match ty {
-        Type::Void => "void".into(),
-        Type::Never => "never".into(),
+        Type::VOID => "void".into(),
+        Type::NEVER => "never".into(),
         Type::I32 => "i32".into(),
         Type::I64 => "i64".into(),
         Type::F32 => "f32".into(),
         Type::F64 => "f64".into(),
-        Type::Tuple(_) => {
-            format!("({})", list(module.types.values(&ty), |&ty| type_name(module, ty)))
-        }
-        Type::Ref { heap, nullable } => {
+        _ if let Some(heap) = ty.heap() => {
             let name = match heap {
                 Heap::Any => "any".into(),
                 Heap::Eq => "eq".into(),
@@ -36,8 +33,9 @@ pub(crate) fn type_name(module: &Module, ty: Type) -> String {
                 Heap::None => "none".into(),
                 Heap::Def(id) => class_name(module, id),
             };
-            if nullable { name + "?" } else { name }
+            if ty.is_nullable() { name + "?" } else { name }
         }
+        _ => format!("({})", list(module.types.values(&ty), |&ty| type_name(module, ty))),
     }
 }
 
@@ -208,7 +206,7 @@ impl Printer<'_> {
 
     fn expr(&mut self, expr: &Expr) {
         self.text += &operation(self.module, expr);
-        let args = expr.args.as_slice();
+        let args = expr.args.as_ref();
         match (&expr.op, args) {
             (Op::Seq | Op::Block(_) | Op::Loop(_), _) => self.braces(args),
             (Op::If, [condition, then, otherwise]) => {

@@ -1,4 +1,4 @@
-//! The interned lists of types behind [`Type::Tuple`].
+//! The interned lists of types behind [`Type::tuple`].
 //!
 //! Adding one needs no `&mut`, so that several threads can retype functions at once. The ids may
 //! then differ from run to run, and nothing may depend on their order.

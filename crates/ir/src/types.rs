@@ -1,97 +1,10 @@
-//! Types of values, nominal struct and array types, and subtyping.
+//! Nominal struct and array types, and subtyping.
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use crate::tuples::Tuples;
-use crate::{Table, TupleId, TypeId};
-
-/// What an expression gives. Locals, fields, elements and globals hold only *value types*: numbers
-/// and references.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Type {
-    /// No value.
-    Void,
-    /// The expression does not finish. A subtype of every type, and allowed wherever an expression
-    /// is.
-    Never,
-    /// Also booleans, which are exactly 0 or 1.
-    I32,
-    I64,
-    F32,
-    F64,
-    Ref {
-        heap: Heap,
-        nullable: bool,
-    },
-    /// Several values on the stack. Made by [`Types::tuple`].
-    Tuple(TupleId),
-}
-
-/// What a reference points to. `None` <: `Def` <: `Eq` <: `Any`, and `Extern` stands alone.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Heap {
-    /// Anything, including a value of the host's.
-    Any,
-    /// Any struct or array.
-    Eq,
-    /// Only for the signatures of exports and imports.
-    Extern,
-    /// Nothing: the only value is null.
-    None,
-    Def(TypeId),
-}
-
-impl Type {
-    pub const ANY: Type = Type::Ref { heap: Heap::Any, nullable: true };
-    pub const EQ: Type = Type::Ref { heap: Heap::Eq, nullable: true };
-    pub const EXTERN: Type = Type::Ref { heap: Heap::Extern, nullable: true };
-    pub const NULL: Type = Type::Ref { heap: Heap::None, nullable: true };
-
-    pub fn nullable(id: TypeId) -> Type {
-        Type::Ref { heap: Heap::Def(id), nullable: true }
-    }
-
-    pub fn non_null(id: TypeId) -> Type {
-        Type::Ref { heap: Heap::Def(id), nullable: false }
-    }
-
-    pub fn is_ref(self) -> bool {
-        matches!(self, Type::Ref { .. })
-    }
-
-    pub fn is_nullable(self) -> bool {
-        matches!(self, Type::Ref { nullable: true, .. })
-    }
-
-    /// Whether this is a number or a reference.
-    pub fn is_value(self) -> bool {
-        !matches!(self, Type::Void | Type::Never | Type::Tuple(_))
-    }
-
-    pub fn heap(self) -> Option<Heap> {
-        match self {
-            Type::Ref { heap, .. } => Some(heap),
-            _ => None,
-        }
-    }
-
-    /// The struct or array type that this refers to.
-    pub fn def(self) -> Option<TypeId> {
-        match self {
-            Type::Ref { heap: Heap::Def(id), .. } => Some(id),
-            _ => None,
-        }
-    }
-
-    /// This reference type with or without null. Other types stay as they are.
-    pub fn with_nullable(self, nullable: bool) -> Type {
-        match self {
-            Type::Ref { heap, .. } => Type::Ref { heap, nullable },
-            other => other,
-        }
-    }
-}
+use crate::{Heap, Table, Type, TypeId};
 
 /// A nominal type: two of the same shape are still told apart by class tests and casts.
 #[derive(Clone, Debug)]
@@ -180,23 +93,24 @@ impl Types {
         self.defs.push(TypeDef { name: name.into(), parent: None, is_abstract: false, shape })
     }
 
-    /// The type of these values together: `Void` for none, and the type itself for one.
+    /// The type of these values together: `VOID` for none, and the type itself for one.
     pub fn tuple(&self, values: &[Type]) -> Type {
         match values {
-            [] => Type::Void,
+            [] => Type::VOID,
             [only] => *only,
-            _ if values.contains(&Type::Never) => Type::Never,
-            _ => Type::Tuple(self.tuples.intern(values)),
+            _ if values.contains(&Type::NEVER) => Type::NEVER,
+            _ => Type::tuple(self.tuples.intern(values)),
         }
     }
 
     /// The values that an expression of this type leaves on the stack: the inverse of
     /// [`Types::tuple`].
+    #[inline]
     pub fn values<'a>(&'a self, ty: &'a Type) -> &'a [Type] {
-        match ty {
-            Type::Void | Type::Never => &[],
-            Type::Tuple(id) => self.tuples.get(*id),
-            _ => std::slice::from_ref(ty),
+        match ty.as_tuple() {
+            Some(id) => self.tuples.get(id),
+            None if ty.is_value() => std::slice::from_ref(ty),
+            None => &[],
         }
     }
 
@@ -222,11 +136,11 @@ impl Types {
     pub fn is_subtype(&self, sub: Type, sup: Type) -> bool {
         match (sub, sup) {
             _ if sub == sup => true,
-            (Type::Never, _) => true,
-            (Type::Ref { heap, nullable }, Type::Ref { heap: wider, nullable: allows_null }) => {
-                (allows_null || !nullable) && self.is_subheap(heap, wider)
+            (Type::NEVER, _) => true,
+            _ if let (Some(heap), Some(wider)) = (sub.heap(), sup.heap()) => {
+                (sup.is_nullable() || !sub.is_nullable()) && self.is_subheap(heap, wider)
             }
-            (Type::Tuple(_), Type::Tuple(_)) => {
+            _ if sub.is_tuple() && sup.is_tuple() => {
                 let (subs, sups) = (self.values(&sub), self.values(&sup));
                 subs.len() == sups.len()
                     && subs.iter().zip(sups).all(|(&sub, &sup)| self.is_subtype(sub, sup))
@@ -235,25 +149,25 @@ impl Types {
         }
     }
 
-    /// The least type that both are subtypes of, or `Void` if they have none.
+    /// The least type that both are subtypes of, or `VOID` if they have none.
     pub fn join(&self, a: Type, b: Type) -> Type {
         match (a, b) {
             _ if a == b => a,
-            (Type::Never, other) | (other, Type::Never) => other,
-            (Type::Ref { heap: x, nullable: p }, Type::Ref { heap: y, nullable: q }) => {
-                Type::Ref { heap: self.join_heaps(x, y), nullable: p || q }
+            (Type::NEVER, other) | (other, Type::NEVER) => other,
+            _ if let (Some(x), Some(y)) = (a.heap(), b.heap()) => {
+                Type::reference(self.join_heaps(x, y), a.is_nullable() || b.is_nullable())
             }
-            (Type::Tuple(_), Type::Tuple(_)) => {
+            _ if a.is_tuple() && b.is_tuple() => {
                 let (left, right) = (self.values(&a), self.values(&b));
                 let joined: Vec<_> =
                     left.iter().zip(right).map(|(&a, &b)| self.join(a, b)).collect();
-                if left.len() != right.len() || joined.contains(&Type::Void) {
-                    Type::Void
+                if left.len() != right.len() || joined.contains(&Type::VOID) {
+                    Type::VOID
                 } else {
                     self.tuple(&joined)
                 }
             }
-            _ => Type::Void,
+            _ => Type::VOID,
         }
     }
 

@@ -54,7 +54,7 @@ fn verify_global(module: &Module, id: GlobalId) -> Checked {
         _ => true,
     });
     require(!varies, "its initialiser is not constant")?;
-    Verifier::new(module, &[], Type::Void, 0).child(&global.init, global.ty)
+    Verifier::new(module, &[], Type::VOID, 0).child(&global.init, global.ty)
 }
 
 fn verify_function(module: &Module, function: &Function) -> Checked {
@@ -88,13 +88,13 @@ impl<'a> Verifier<'a> {
         Verifier { module, locals, result, label_count, labels: FxHashMap::default() }
     }
 
-    /// Checks an expression whose value must be a `wanted`, or is dropped if that is `Void`.
+    /// Checks an expression whose value must be a `wanted`, or is dropped if that is `VOID`.
     fn child(&mut self, expr: &Expr, wanted: Type) -> Checked {
         const LONGEST_TRAIL: usize = 300;
         let checked = self.operation(expr).and_then(|gives| {
             self.fits(gives, expr.ty)
                 .map_err(|fault| format!("the node's type is wrong: {fault}"))?;
-            if wanted == Type::Void { Ok(()) } else { self.fits(expr.ty, wanted) }
+            if wanted == Type::VOID { Ok(()) } else { self.fits(expr.ty, wanted) }
         });
         checked.map_err(|fault| match fault.len() {
             ..LONGEST_TRAIL => format!("{fault}, in `{}`", operation(self.module, expr)),
@@ -116,7 +116,7 @@ impl<'a> Verifier<'a> {
     fn operands(&mut self, expr: &Expr, wanted: &[Type], gives: Type) -> Checked<Type> {
         require(expr.args.len() == wanted.len(), "wrong number of arguments")?;
         expr.args.iter().zip(wanted).try_for_each(|(arg, &wanted)| self.child(arg, wanted))?;
-        Ok(if expr.args.iter().any(|arg| arg.ty == Type::Never) { Type::Never } else { gives })
+        Ok(if expr.args.iter().any(|arg| arg.ty == Type::NEVER) { Type::NEVER } else { gives })
     }
 
     fn local(&self, local: LocalId) -> Checked<Type> {
@@ -126,14 +126,14 @@ impl<'a> Verifier<'a> {
     /// Checks the arguments, and returns the type that the operation gives.
     fn operation(&mut self, expr: &Expr) -> Checked<Type> {
         let module = self.module;
-        let first = expr.args.first().map_or(Type::Void, |arg| arg.ty);
+        let first = expr.args.first().map_or(Type::VOID, |arg| arg.ty);
         let any_reference =
             if first.heap() == Some(Heap::Extern) { Type::EXTERN } else { Type::ANY };
         match &expr.op {
             Op::Seq => self.sequence(&expr.args, expr.ty),
             Op::Block(label) => self.labelled(*label, Target::Block(expr.ty), &expr.args, expr.ty),
             Op::Loop(label) => {
-                self.labelled(*label, Target::Loop, &expr.args, Type::Void).map(|_| Type::Never)
+                self.labelled(*label, Target::Loop, &expr.args, Type::VOID).map(|_| Type::NEVER)
             }
             Op::Break(label) => match self.labels.get(label) {
                 Some(&Target::Block(ty)) => self.exit(expr, ty),
@@ -144,7 +144,7 @@ impl<'a> Verifier<'a> {
                     matches!(self.labels.get(label), Some(Target::Loop)),
                     "no such loop is open",
                 )?;
-                self.operands(expr, &[], Type::Never)
+                self.operands(expr, &[], Type::NEVER)
             }
             Op::If => self.branch(expr, Type::I32, 2),
             Op::Switch(cases) => {
@@ -162,12 +162,12 @@ impl<'a> Verifier<'a> {
                 self.fits(module.exception.with_nullable(false), caught)?;
                 self.operands(expr, &[expr.ty; 2], expr.ty)
             }
-            Op::Throw => self.operands(expr, &[module.exception], Type::Never),
-            Op::Trap(_) | Op::Unreachable => self.operands(expr, &[], Type::Never),
+            Op::Throw => self.operands(expr, &[module.exception], Type::NEVER),
+            Op::Trap(_) | Op::Unreachable => self.operands(expr, &[], Type::NEVER),
             Op::Const(constant) => self.operands(expr, &[], constant.ty()),
-            Op::Tuple if expr.ty == Type::Never => {
-                require(expr.args.iter().any(|arg| arg.ty == Type::Never), "the tuple has values")?;
-                self.operands(expr, &vec![Type::Void; expr.args.len()], Type::Never)
+            Op::Tuple if expr.ty == Type::NEVER => {
+                require(expr.args.iter().any(|arg| arg.ty == Type::NEVER), "the tuple has values")?;
+                self.operands(expr, &vec![Type::VOID; expr.args.len()], Type::NEVER)
             }
             Op::Tuple => self.operands(expr, module.types.values(&expr.ty), expr.ty),
             Op::Select => self.operands(expr, &[expr.ty, expr.ty, Type::I32], expr.ty),
@@ -177,25 +177,25 @@ impl<'a> Verifier<'a> {
                 self.operands(
                     expr,
                     &[ty],
-                    if matches!(expr.op, Op::Set(_)) { Type::Void } else { ty },
+                    if matches!(expr.op, Op::Set(_)) { Type::VOID } else { ty },
                 )
             }
             Op::Unpack(locals) => {
                 let values = module.types.values(&first);
                 require(
-                    first == Type::Never || values.len() == locals.len(),
+                    first == Type::NEVER || values.len() == locals.len(),
                     "wrong number of values",
                 )?;
                 for (index, &local) in locals.iter().enumerate() {
                     let ty = self.local(local)?;
-                    self.fits(values.get(index).copied().unwrap_or(Type::Never), ty)?;
+                    self.fits(values.get(index).copied().unwrap_or(Type::NEVER), ty)?;
                 }
-                self.operands(expr, &[first], Type::Void)
+                self.operands(expr, &[first], Type::VOID)
             }
             Op::GlobalGet(global) => self.operands(expr, &[], module.globals[*global].ty),
             Op::GlobalSet(global) => {
                 require(module.globals[*global].mutable, "the global is immutable")?;
-                self.operands(expr, &[module.globals[*global].ty], Type::Void)
+                self.operands(expr, &[module.globals[*global].ty], Type::VOID)
             }
             Op::Call(id) => {
                 self.operands(expr, &module.functions[*id].params, module.functions[*id].result)
@@ -243,8 +243,8 @@ impl<'a> Verifier<'a> {
     }
 
     fn sequence(&mut self, items: &[Expr], ty: Type) -> Checked<Type> {
-        let Some((last, statements)) = items.split_last() else { return Ok(Type::Void) };
-        statements.iter().try_for_each(|statement| self.child(statement, Type::Void))?;
+        let Some((last, statements)) = items.split_last() else { return Ok(Type::VOID) };
+        statements.iter().try_for_each(|statement| self.child(statement, Type::VOID))?;
         self.child(last, ty).map(|()| ty)
     }
 
@@ -265,8 +265,8 @@ impl<'a> Verifier<'a> {
     fn exit(&mut self, expr: &Expr, ty: Type) -> Checked<Type> {
         self.operands(
             expr,
-            if ty == Type::Void { &[] } else { std::slice::from_ref(&ty) },
-            Type::Never,
+            if ty == Type::VOID { &[] } else { std::slice::from_ref(&ty) },
+            Type::NEVER,
         )
     }
 
@@ -284,7 +284,7 @@ impl<'a> Verifier<'a> {
             Op::FieldGet(_, index) => self.operands(expr, &[Type::nullable(id)], field(index)?.ty),
             Op::FieldSet(_, index) => {
                 require(field(index)?.mutable, "the field is immutable")?;
-                self.operands(expr, &[Type::nullable(id), field(index)?.ty], Type::Void)
+                self.operands(expr, &[Type::nullable(id), field(index)?.ty], Type::VOID)
             }
             _ if def.is_abstract => Err("the type is abstract".into()),
             Op::NewDefault(_) => {
@@ -300,7 +300,8 @@ impl<'a> Verifier<'a> {
     }
 
     fn on_array(&mut self, expr: &Expr, id: TypeId) -> Checked<Type> {
-        use Type::{I32, Void};
+        const I32: Type = Type::I32;
+        const VOID: Type = Type::VOID;
         let def = &self.module.types[id];
         require(def.is_array(), "not an array")?;
         let (field, array, created) = (&def.fields()[0], Type::nullable(id), Type::non_null(id));
@@ -311,9 +312,9 @@ impl<'a> Verifier<'a> {
             Op::ArrayOf(_) => self.operands(expr, &vec![field.ty; expr.args.len()], created),
             Op::ArrayGet(_) => self.operands(expr, &[array, I32], field.ty),
             _ if !field.mutable => Err("the array is immutable".into()),
-            Op::ArraySet(_) => self.operands(expr, &[array, I32, field.ty], Void),
-            Op::ArrayCopy(_) => self.operands(expr, &[array, I32, array, I32, I32], Void),
-            _ => self.operands(expr, &[array, I32, field.ty, I32], Void),
+            Op::ArraySet(_) => self.operands(expr, &[array, I32, field.ty], VOID),
+            Op::ArrayCopy(_) => self.operands(expr, &[array, I32, array, I32, I32], VOID),
+            _ => self.operands(expr, &[array, I32, field.ty, I32], VOID),
         }
     }
 }

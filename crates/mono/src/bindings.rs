@@ -294,7 +294,7 @@ impl Lowering<'_, '_> {
         let (class, item) = (self.object_class(array), self.array_element(array));
         let operations = [
             (Op::ArrayNewDefault(class), ir::Type::non_null(class)),
-            (Op::ArraySet(class), ir::Type::Void),
+            (Op::ArraySet(class), ir::Type::VOID),
             (Op::ArrayLen, ir::Type::I32),
             (Op::ArrayGet(class), self.repr(item)),
         ];

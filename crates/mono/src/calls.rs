@@ -175,14 +175,14 @@ impl Lowering<'_, '_> {
         build: impl FnOnce(&mut Self, Vec<Value>) -> Expr,
     ) -> Expr {
         let mut steps = Vec::new();
-        if !surplus.iter().all(Expr::is_nop) || args.iter().any(|it| it.expr.ty == ir::Type::Never)
+        if !surplus.iter().all(Expr::is_nop) || args.iter().any(|it| it.expr.ty == ir::Type::NEVER)
         {
             for arg in &mut args {
                 arg.expr = self.hold(&mut steps, arg.expr.take());
             }
             steps.extend(surplus);
         }
-        let finishes = steps.iter().all(|step| step.ty != ir::Type::Never);
+        let finishes = steps.iter().all(|step| step.ty != ir::Type::NEVER);
         steps.push(if finishes { build(self, args) } else { Expr::unreachable() });
         Expr::seq(steps)
     }

@@ -142,7 +142,7 @@ impl Lowering<'_, '_> {
     fn cast_by_test(&mut self, value: Value, to: Type) -> Expr {
         self.with_held(value, |this, value| {
             let (fits, repr) = (this.test(value.clone(), to), this.repr(to));
-            let repr = if repr.is_value() { repr } else { ir::Type::Void };
+            let repr = if repr.is_value() { repr } else { ir::Type::VOID };
             Expr::if_else(fits, this.convert(value, to), Expr::trap(TrapCause::FailedCast), repr)
         })
     }

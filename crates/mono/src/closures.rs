@@ -294,7 +294,7 @@ impl Lowering<'_, '_> {
                     let is_given =
                         arithmetic(BinaryOp::Less, Primitive::I32, position, count.clone());
                     let (given, omitted) = (self.bind(param.local, arg), self.bind_default(param));
-                    steps.push(Expr::if_else(is_given, given, omitted, ir::Type::Void));
+                    steps.push(Expr::if_else(is_given, given, omitted, ir::Type::VOID));
                 }
                 (Some(arg), _) => self.bind_parameter(&mut steps, param.local, arg),
             }

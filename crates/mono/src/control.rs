@@ -48,7 +48,7 @@ impl Lowering<'_, '_> {
         for (position, item) in items.iter().enumerate() {
             let gives_value = position + 1 == items.len() && ty != Type::VOID && ty != Type::NEVER;
             let step = if gives_value { self.lower_as(item, ty) } else { self.lower(item).expr };
-            let is_last = gives_value || step.ty == ir::Type::Never;
+            let is_last = gives_value || step.ty == ir::Type::NEVER;
             // Nested statements are spliced in, which leaves later stages fewer nodes to visit.
             if step.op == Op::Seq && !is_last {
                 steps.extend(step.args);
@@ -60,14 +60,14 @@ impl Lowering<'_, '_> {
             }
         }
         match &steps[..] {
-            [only] if only.ty == ir::Type::Void => Expr::seq(steps),
+            [only] if only.ty == ir::Type::VOID => Expr::seq(steps),
             _ => Expr::statements(steps),
         }
     }
 
     pub fn lower_if(&mut self, [condition, then, otherwise]: &[tree::Expr; 3], ty: Type) -> Expr {
         let condition = self.lower_as(condition, Type::BOOLEAN);
-        if condition.ty == ir::Type::Never {
+        if condition.ty == ir::Type::NEVER {
             return condition;
         }
         // Generic code often tests a type that this instance knows.
@@ -95,7 +95,7 @@ impl Lowering<'_, '_> {
         self.frame.jumps.blocks.push(Block { label, target, depth });
         let body = self.lower(body).expr;
         self.frame.jumps.blocks.pop();
-        Expr::block(target, vec![body], ir::Type::Void)
+        Expr::block(target, vec![body], ir::Type::VOID)
     }
 
     pub fn lower_break(&mut self, label: Label) -> Expr {
@@ -115,12 +115,12 @@ impl Lowering<'_, '_> {
 
     fn return_value(&mut self, value: Expr) -> Expr {
         match self.frame.jumps.finalizers.last_mut() {
-            _ if value.ty == ir::Type::Never => value,
+            _ if value.ty == ir::Type::NEVER => value,
             Some(finalizer) => Expr::seq(vec![
                 Expr::unpack(&finalizer.result, value),
                 finalizer.enter(Exit::Return),
             ]),
-            None if value.ty == ir::Type::Void => {
+            None if value.ty == ir::Type::VOID => {
                 crate::frame::then(value, Expr::return_with(None))
             }
             None => Expr::return_with(Some(value)),
@@ -147,14 +147,14 @@ impl Lowering<'_, '_> {
         let guarded = self.lower_try_catch(parts, ty);
         let finalizer = self.frame.jumps.finalizers.pop().expect("pushed above");
 
-        let completes = guarded.ty != ir::Type::Never;
+        let completes = guarded.ty != ir::Type::NEVER;
         let value = self.temporaries(value);
         let caught = self.frame.body.new_local(self.module.exception.with_nullable(true));
         let note = |why| Expr::set(reason, Expr::i32(why));
         let body = Expr::statements(vec![Expr::unpack(&value, guarded), note(COMPLETED)]);
-        let attempt = Expr::new(Op::Try(caught), vec![body, note(THREW)], ir::Type::Void);
+        let attempt = Expr::new(Op::Try(caught), vec![body, note(THREW)], ir::Type::VOID);
 
-        let mut steps = vec![Expr::block(entry, vec![attempt], ir::Type::Void)];
+        let mut steps = vec![Expr::block(entry, vec![attempt], ir::Type::VOID)];
         steps.push(self.lower(cleanup).expr);
         steps.push(self.resume(finalizer, caught));
         steps.push(if completes { self.read_temporaries(&value) } else { Expr::unreachable() });
@@ -177,7 +177,7 @@ impl Lowering<'_, '_> {
             });
         }
         args.push(Expr::nop());
-        Expr::new(Op::Switch(cases.into()), args, ir::Type::Void)
+        Expr::new(Op::Switch(cases.into()), args, ir::Type::VOID)
     }
 
     fn lower_try_catch(&mut self, parts: &tree::Try, ty: Type) -> Expr {

@@ -29,7 +29,7 @@ enum Step {
 
 impl Lowering<'_, '_> {
     pub fn convert(&mut self, value: Value, to: Type) -> Expr {
-        if value.ty == to || value.expr.ty == ir::Type::Never {
+        if value.ty == to || value.expr.ty == ir::Type::NEVER {
             return value.expr;
         }
         match (self.form(value.ty), self.form(to)) {
@@ -311,7 +311,7 @@ impl Lowering<'_, '_> {
         }
         let repr = repr.with_nullable(repr.is_nullable() && reference.ty.is_nullable());
         if reference.op == Op::Cast && self.module.types.is_subtype(repr, reference.ty) {
-            reference = reference.args.remove(0);
+            reference = reference.args[0].take();
         }
         Expr::cast(reference, repr)
     }

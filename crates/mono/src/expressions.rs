@@ -16,7 +16,7 @@ impl Lowering<'_, '_> {
         let ty = self.concrete(node.ty);
         let value = self.lower_node(node, ty);
         let mut expr = self.convert(value, ty);
-        if ty == Type::NEVER && expr.ty != ir::Type::Never {
+        if ty == Type::NEVER && expr.ty != ir::Type::NEVER {
             expr = Expr::seq(vec![expr, Expr::trap(TrapCause::Unreachable)]);
         }
         self.locate(&mut expr, node.span);
@@ -221,7 +221,7 @@ pub fn is_null(mut expr: Expr) -> Expr {
 }
 
 fn diverges(value: &Value) -> bool {
-    value.expr.ty == ir::Type::Never
+    value.expr.ty == ir::Type::NEVER
 }
 
 fn never(operands: impl IntoIterator<Item = Value, IntoIter: DoubleEndedIterator>) -> Value {

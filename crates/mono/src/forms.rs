@@ -161,8 +161,8 @@ impl Lowering<'_, '_> {
 
     fn find_repr(&mut self, ty: Type) -> ir::Type {
         match self.form(ty) {
-            Form::Never => ir::Type::Never,
-            Form::Void => ir::Type::Void,
+            Form::Never => ir::Type::NEVER,
+            Form::Void => ir::Type::VOID,
             Form::Hole => ir::Type::I32,
             Form::Null => ir::Type::NULL,
             Form::Inline(_) => {
@@ -187,7 +187,7 @@ impl Lowering<'_, '_> {
                     };
                     heap = self.module.types.join_heaps(heap, next);
                 }
-                ir::Type::Ref { heap, nullable: true }
+                ir::Type::reference(heap, true)
             }
         }
     }

@@ -133,7 +133,7 @@ impl Lowering<'_, '_> {
         let ty = expr.ty;
         let locals = self.temporaries(ty);
         steps.push(Expr::unpack(&locals, expr));
-        if ty == ir::Type::Never { Expr::unreachable() } else { self.read_temporaries(&locals) }
+        if ty == ir::Type::NEVER { Expr::unreachable() } else { self.read_temporaries(&locals) }
     }
 
     /// Lets `build` use a value any number of times, provided that it assigns no variable.
@@ -157,12 +157,12 @@ impl Lowering<'_, '_> {
         mut operands: Vec<Expr>,
         build: impl FnOnce(&mut Self, Vec<Expr>) -> Expr,
     ) -> Expr {
-        if let Some(last) = operands.iter().position(|operand| operand.ty == ir::Type::Never) {
+        if let Some(last) = operands.iter().position(|operand| operand.ty == ir::Type::NEVER) {
             operands.truncate(last + 1);
             return Expr::seq(operands);
         }
         operands.retain(|operand| !operand.is_nop());
-        if operands.iter().all(|operand| operand.ty != ir::Type::Void) {
+        if operands.iter().all(|operand| operand.ty != ir::Type::VOID) {
             return build(self, operands);
         }
         let mut steps = Vec::new();
@@ -179,7 +179,7 @@ impl Lowering<'_, '_> {
     /// The unset value of a type: zero, false or null.
     pub fn zero(&mut self, ty: Type) -> Expr {
         let repr = self.repr(ty);
-        if repr == ir::Type::Never {
+        if repr == ir::Type::NEVER {
             return Expr::trap(TrapCause::Unreachable);
         }
         let zeros = self.module.types.values(&repr).iter().map(|&it| Expr::zero(it)).collect();
@@ -199,7 +199,7 @@ impl Lowering<'_, '_> {
 /// Evaluates `first` only for its effects.
 pub fn then(first: Expr, second: Expr) -> Expr {
     match first.op {
-        _ if first.ty == ir::Type::Never => first,
+        _ if first.ty == ir::Type::NEVER => first,
         _ if first.is_nop() => second,
         Op::Get(_) | Op::Const(_) | Op::GlobalGet(_) => second,
         _ => Expr::seq(vec![first, second]),
@@ -215,7 +215,7 @@ pub fn after(
 }
 
 pub fn discard(expr: Expr) -> Expr {
-    if expr.ty == ir::Type::Void { expr } else { then(expr, Expr::nop()) }
+    if expr.ty == ir::Type::VOID { expr } else { then(expr, Expr::nop()) }
 }
 
 /// Traps if the reference is unset.

@@ -102,7 +102,7 @@ impl Lowering<'_, '_> {
         let function = &mut self.module.functions[id];
         function.import = Some(import);
         function.result = match function.result {
-            ir::Type::Never => ir::Type::Void,
+            ir::Type::NEVER => ir::Type::VOID,
             other => other.with_nullable(admits_null),
         };
     }
@@ -200,7 +200,8 @@ impl Lowering<'_, '_> {
     }
 
     fn export_string_helpers(&mut self) {
-        use ir::Type::{I32, Void};
+        const I32: ir::Type = ir::Type::I32;
+        const VOID: ir::Type = ir::Type::VOID;
         const EXTERN: ir::Type = ir::Type::EXTERN;
         let bytes = self.array_class(Type::BYTE_ARRAY);
         self.export_raw("$stringGetLength", &[EXTERN], I32, |this, steps| {
@@ -220,10 +221,10 @@ impl Lowering<'_, '_> {
                 this.build_object(this.program.string_type(), vec![data, Expr::i32(0), length]);
             Expr::new(Op::ToExtern, vec![string], EXTERN)
         });
-        self.export_raw("$stringSetByte", &[EXTERN, I32, I32], Void, |this, steps| {
+        self.export_raw("$stringSetByte", &[EXTERN, I32, I32], VOID, |this, steps| {
             let mut operands = this.locate_byte(steps);
             operands.push(this.parameter(2));
-            Expr::new(Op::ArraySet(bytes), operands, Void)
+            Expr::new(Op::ArraySet(bytes), operands, VOID)
         });
     }
 

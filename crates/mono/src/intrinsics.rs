@@ -60,9 +60,9 @@ impl Lowering<'_, '_> {
             }
             "new_default" => Expr::new(Op::ArrayNewDefault(class), operands, created),
             "len" => Expr::new(Op::ArrayLen, operands, ir::Type::I32),
-            "set" => Expr::new(Op::ArraySet(class), operands, ir::Type::Void),
-            "copy" => Expr::new(Op::ArrayCopy(class), operands, ir::Type::Void),
-            "fill" => Expr::new(Op::ArrayFill(class), operands, ir::Type::Void),
+            "set" => Expr::new(Op::ArraySet(class), operands, ir::Type::VOID),
+            "copy" => Expr::new(Op::ArrayCopy(class), operands, ir::Type::VOID),
+            "fill" => Expr::new(Op::ArrayFill(class), operands, ir::Type::VOID),
             _ => panic!("unknown intrinsic `array.{operation}`"),
         }
     }

@@ -53,7 +53,7 @@ impl Lowering<'_, '_> {
         let slot = self.class_slots(class)[0];
         if reference.ty.def() == Some(slot.class) {
             if reference.op == Op::New(slot.class) {
-                return reference.args.swap_remove(reference.args.len() - 1);
+                return reference.args[reference.args.len() - 1].take();
             }
             if split_parts(&reference).is_some() {
                 let number = self.unbox(primitive, reference.args[1].take());
@@ -158,5 +158,5 @@ impl Lowering<'_, '_> {
 
 /// An element that needs no storage is kept as a zero byte.
 pub fn as_array_element(value: Expr) -> Expr {
-    if value.ty == ir::Type::Void { then(value, Expr::i32(0)) } else { value }
+    if value.ty == ir::Type::VOID { then(value, Expr::i32(0)) } else { value }
 }

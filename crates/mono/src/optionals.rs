@@ -24,12 +24,13 @@ impl Lowering<'_, '_> {
     /// Sets a split variable, leaving out the allocations that `value` ends in.
     pub fn set_split(&mut self, storage: &Expr, primitive: Primitive, mut value: Expr) -> Expr {
         match value.op {
-            _ if value.ty == ir::Type::Never => return value,
+            _ if value.ty == ir::Type::NEVER => return value,
             Op::Seq | Op::If => {
-                let outcomes = value.args.split_off(first_outcome(&value));
-                let stores = outcomes.into_iter().map(|it| self.set_split(storage, primitive, it));
-                value.args.extend(stores.collect::<Vec<_>>());
-                return Expr { ty: ir::Type::Void, ..value };
+                let first = first_outcome(&value);
+                for outcome in &mut value.args[first..] {
+                    *outcome = self.set_split(storage, primitive, outcome.take());
+                }
+                return Expr { ty: ir::Type::VOID, ..value };
             }
             _ => {}
         }
@@ -48,7 +49,7 @@ impl Lowering<'_, '_> {
                 let mut steps = Vec::new();
                 let held = self.hold(&mut steps, value);
                 let present = set(self.unbox(primitive, held.clone()), true);
-                steps.push(Expr::if_else(is_null(held), absent, present, ir::Type::Void));
+                steps.push(Expr::if_else(is_null(held), absent, present, ir::Type::VOID));
                 Expr::statements(steps)
             }
         }

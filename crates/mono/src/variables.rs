@@ -71,7 +71,7 @@ impl Lowering<'_, '_> {
 
     pub fn lower_unpack(&mut self, locals: &[LocalId], tuple: &tree::Expr) -> Expr {
         let tuple = self.lower(tuple);
-        if tuple.expr.ty == ir::Type::Never {
+        if tuple.expr.ty == ir::Type::NEVER {
             return tuple.expr;
         }
         let mut steps = Vec::new();
@@ -126,7 +126,7 @@ fn in_cell(cell: Option<ir::TypeId>, value: Expr) -> Expr {
 
 /// Sets the IR locals that `storage` reads.
 fn overwrite(storage: &Expr, value: Expr) -> Expr {
-    if value.ty == ir::Type::Never {
+    if value.ty == ir::Type::NEVER {
         return value;
     }
     let mut locals = Vec::new();

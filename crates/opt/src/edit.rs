@@ -88,7 +88,7 @@ pub fn first_tail(expr: &Expr) -> Option<usize> {
 /// Visits the *tails* of an expression that has a value: the operations whose result becomes that
 /// value.
 pub fn for_each_tail<'a>(expr: &'a Expr, visit: &mut dyn FnMut(&'a Expr)) {
-    if expr.ty == Type::Never {
+    if expr.ty == Type::NEVER {
         return;
     }
     let Some(first) = first_tail(expr) else { return visit(expr) };
@@ -110,7 +110,7 @@ pub fn any_tail(expr: &Expr, test: impl Fn(&Expr) -> bool) -> bool {
 
 /// Rewrites each tail into an expression of type `ty`, which becomes the type of the whole.
 pub fn map_tails(expr: &mut Expr, ty: Type, rewrite: &mut dyn FnMut(&mut Expr)) {
-    if expr.ty == Type::Never {
+    if expr.ty == Type::NEVER {
         return;
     }
     let Some(first) = first_tail(expr) else { return rewrite(expr) };
@@ -118,7 +118,7 @@ pub fn map_tails(expr: &mut Expr, ty: Type, rewrite: &mut dyn FnMut(&mut Expr)) 
         expr.rewrite(&mut |node| {
             if matches!(node.op, Op::Break(target) if target == label) {
                 map_tails(&mut node.args[0], ty, rewrite);
-                if ty == Type::Void {
+                if ty == Type::VOID {
                     *node = Expr::seq(vec![node.args[0].take(), Expr::break_to(label, None)]);
                 }
             }
@@ -130,14 +130,14 @@ pub fn map_tails(expr: &mut Expr, ty: Type, rewrite: &mut dyn FnMut(&mut Expr)) 
 
 /// Reduces an expression whose value is not needed to its effects.
 pub fn discard(expr: &mut Expr, module: &Module) {
-    if matches!(expr.ty, Type::Void | Type::Never) {
+    if matches!(expr.ty, Type::VOID | Type::NEVER) {
         return;
     }
-    map_tails(expr, Type::Void, &mut |tail| {
+    map_tails(expr, Type::VOID, &mut |tail| {
         if let Op::Tee(local) = tail.op {
-            (tail.op, tail.ty) = (Op::Set(local), Type::Void);
+            (tail.op, tail.ty) = (Op::Set(local), Type::VOID);
         } else if Effects::of_operation(tail, module).is_removable() {
-            let mut args = std::mem::take(&mut tail.args);
+            let mut args = tail.take_args();
             args.iter_mut().for_each(|arg| discard(arg, module));
             args.retain(|arg| !arg.is_nop());
             *tail = Expr::statements(args);
@@ -149,7 +149,7 @@ pub fn discard(expr: &mut Expr, module: &Module) {
 
 /// Replaces the node by its arguments' effects followed by `value`.
 pub fn replace_keeping_args(expr: &mut Expr, value: Expr) {
-    let mut items = std::mem::take(&mut expr.args);
+    let mut items = expr.take_args();
     items.retain(|arg| {
         !arg.is_nop() && !matches!(arg.op, Op::Const(_) | Op::Get(_) | Op::GlobalGet(_))
     });
@@ -159,7 +159,7 @@ pub fn replace_keeping_args(expr: &mut Expr, value: Expr) {
 
 /// Moves the evaluation of `expr` to the end of `statements`, leaving a read of its value.
 pub fn spill(expr: &mut Expr, body: &mut Body, statements: &mut Vec<Expr>) {
-    if expr.ty == Type::Never {
+    if expr.ty == Type::NEVER {
         statements.push(std::mem::replace(expr, Expr::unreachable()));
     } else if expr.as_constant().is_none() {
         let local = body.new_local(expr.ty);
@@ -177,17 +177,18 @@ pub fn retain_args(
     let removable = |arg: &Expr| Effects::of(arg, module).is_removable();
     let needs_spills =
         expr.args.iter().enumerate().any(|(index, arg)| !keep(index) && !removable(arg));
-    let mut statements = Vec::new();
-    for (index, mut arg) in std::mem::take(&mut expr.args).into_iter().enumerate() {
+    let (mut statements, mut kept) = (Vec::new(), Vec::with_capacity(expr.args.len()));
+    for (index, mut arg) in expr.take_args().into_iter().enumerate() {
         if keep(index) {
             if needs_spills {
                 spill(&mut arg, body, &mut statements);
             }
-            expr.args.push(arg);
+            kept.push(arg);
         } else if needs_spills && !removable(&arg) {
             statements.push(arg);
         }
     }
+    expr.args = kept.into();
     if needs_spills {
         statements.push(expr.take());
         *expr = Expr::seq(statements);

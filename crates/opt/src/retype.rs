@@ -13,7 +13,7 @@ pub struct Exits {
 
 impl Default for Exits {
     fn default() -> Exits {
-        Exits { breaks: Vec::new(), returned: Type::Never }
+        Exits { breaks: Vec::new(), returned: Type::NEVER }
     }
 }
 
@@ -21,20 +21,18 @@ impl Exits {
     pub fn of(&mut self, label: zenac_ir::Label) -> &mut Type {
         let index = label.0 as usize;
         if self.breaks.len() <= index {
-            self.breaks.resize(index + 1, Type::Never);
+            self.breaks.resize(index + 1, Type::NEVER);
         }
         &mut self.breaks[index]
     }
 }
 
-/// The part of `found` that is also a `wanted`, or `Never` if no value is both.
+/// The part of `found` that is also a `wanted`, or `NEVER` if no value is both.
 pub fn narrow(types: &Types, found: Type, wanted: Type) -> Type {
-    let (Type::Ref { heap, nullable }, Some(wanted_heap)) = (found, wanted.heap()) else {
-        return found;
-    };
+    let (Some(heap), Some(wanted_heap)) = (found.heap(), wanted.heap()) else { return found };
     let heap = if types.is_subheap(heap, wanted_heap) { heap } else { wanted_heap };
-    let nullable = nullable && wanted.is_nullable();
-    if heap == Heap::None && !nullable { Type::Never } else { Type::Ref { heap, nullable } }
+    let nullable = found.is_nullable() && wanted.is_nullable();
+    if heap == Heap::None && !nullable { Type::NEVER } else { Type::reference(heap, nullable) }
 }
 
 /// Retypes the whole expression, calling `visit` on each node once its arguments are done.
@@ -54,7 +52,7 @@ pub fn retype_all(
 /// Sharpens the type of one node. Nodes must be visited from the leaves up.
 pub fn retype(expr: &mut Expr, module: &Module, body: &Body, exits: &mut Exits) {
     let types = &module.types;
-    let first = expr.args.first().map_or(Type::Void, |arg| arg.ty);
+    let first = expr.args.first().map_or(Type::VOID, |arg| arg.ty);
     match &mut expr.op {
         Op::Get(local) | Op::Tee(local) => expr.ty = body.locals[*local],
         Op::GlobalGet(global) => expr.ty = module.globals[*global].ty,
@@ -79,9 +77,10 @@ pub fn retype(expr: &mut Expr, module: &Module, body: &Body, exits: &mut Exits) 
         Op::Tuple => expr.ty = types.tuple(&expr.args.iter().map(|arg| arg.ty).collect::<Vec<_>>()),
         Op::Select => expr.ty = types.join(first, expr.args[1].ty),
         Op::Cast | Op::Refine | Op::NonNull => {
-            let wanted = if expr.op == Op::NonNull { first.with_nullable(false) } else { expr.ty };
+            let wanted =
+                if matches!(expr.op, Op::NonNull) { first.with_nullable(false) } else { expr.ty };
             match narrow(types, first, wanted) {
-                Type::Never => *expr = Expr::seq(vec![expr.take(), Expr::unreachable()]),
+                Type::NEVER => *expr = Expr::seq(vec![expr.take(), Expr::unreachable()]),
                 narrowed => expr.ty = narrowed,
             }
         }
@@ -90,15 +89,15 @@ pub fn retype(expr: &mut Expr, module: &Module, body: &Body, exits: &mut Exits) 
 }
 
 fn retype_control(expr: &mut Expr, types: &Types, exits: &mut Exits) {
-    let Some(first) = first_tail(expr).filter(|_| !expr.args.is_empty() && expr.ty != Type::Never)
+    let Some(first) = first_tail(expr).filter(|_| !expr.args.is_empty() && expr.ty != Type::NEVER)
     else {
         return;
     };
-    let by_break = if let Op::Block(label) = expr.op { *exits.of(label) } else { Type::Never };
+    let by_break = if let Op::Block(label) = expr.op { *exits.of(label) } else { Type::NEVER };
     let tails = expr.args[first..].iter().map(|tail| tail.ty);
-    if expr.ty != Type::Void {
+    if expr.ty != Type::VOID {
         expr.ty = tails.fold(by_break, |all, ty| types.join(all, ty));
-    } else if tails.chain([by_break]).all(|ty| ty == Type::Never) {
-        expr.ty = Type::Never;
+    } else if tails.chain([by_break]).all(|ty| ty == Type::NEVER) {
+        expr.ty = Type::NEVER;
     }
 }

@@ -73,7 +73,7 @@ impl Lowering<'_> {
 
 fn without_negations((mut condition, mut sense): Test) -> Test {
     loop {
-        (condition, sense) = match (&condition.op, condition.args.as_slice()) {
+        (condition, sense) = match (&condition.op, condition.args.as_ref()) {
             (Op::Numeric(Numeric::I32Eqz), [inner]) => (inner, !sense),
             (Op::Numeric(Numeric::I32Eq), [inner, zero]) if zero.as_i32() == Some(0) => {
                 (inner, !sense)
@@ -90,7 +90,7 @@ fn without_negations((mut condition, mut sense): Test) -> Test {
 fn both(test: Test) -> Option<[Test; 2]> {
     let (condition, sense) = without_negations(test);
     let (Op::If, Type::I32, [first, then, otherwise]) =
-        (&condition.op, condition.ty, condition.args.as_slice())
+        (&condition.op, condition.ty, condition.args.as_ref())
     else {
         return None;
     };

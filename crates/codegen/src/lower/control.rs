@@ -29,14 +29,14 @@ struct Guard<'e> {
 
 impl<'e> Guard<'e> {
     fn of(expr: &'e Expr) -> Option<Guard<'e>> {
-        let (Op::If, [condition, then, otherwise]) = (&expr.op, expr.args.as_slice()) else {
+        let (Op::If, [condition, then, otherwise]) = (&expr.op, expr.args.as_ref()) else {
             return None;
         };
         let is_jump =
             |arm: &Expr| matches!(arm.op, Op::Break(_) | Op::Continue(_)) && arm.args.is_empty();
-        if then.ty == Type::Never && (is_jump(then) || !is_jump(otherwise)) {
+        if then.ty == Type::NEVER && (is_jump(then) || !is_jump(otherwise)) {
             Some(Guard { condition, sense: true, leave: then, stay: otherwise })
-        } else if otherwise.ty == Type::Never {
+        } else if otherwise.ty == Type::NEVER {
             Some(Guard { condition, sense: false, leave: otherwise, stay: then })
         } else {
             None
@@ -62,7 +62,7 @@ impl Lowering<'_> {
             }
             Op::Break(label) => self.jump(expr.args.first(), self.block_ends[&label], dest),
             Op::Continue(label) => {
-                self.jump(None, Dest { ty: Type::Void, exit: Some(label) }, dest)
+                self.jump(None, Dest { ty: Type::VOID, exit: Some(label) }, dest)
             }
             Op::Return => self.jump(expr.args.first(), self.function_end, dest),
             Op::If => self.if_else(expr, dest),
@@ -74,7 +74,7 @@ impl Lowering<'_> {
             Op::Unreachable => self.out.push(Ins::Unreachable(None)),
             _ => {
                 self.plain(expr, dest);
-                if expr.ty == Type::Never && dest.ty != Type::Void {
+                if expr.ty == Type::NEVER && dest.ty != Type::VOID {
                     self.out.push(Ins::Unreachable(None));
                 }
             }
@@ -110,7 +110,7 @@ impl Lowering<'_> {
 
     /// Where `expr` goes, if it is a jump with no value and nothing else.
     pub(super) fn plain_jump(&self, expr: &Expr) -> Option<Label> {
-        match (&expr.op, expr.args.as_slice()) {
+        match (&expr.op, expr.args.as_ref()) {
             (Op::Seq, [only]) => self.plain_jump(only),
             (Op::Break(label), []) => self.block_ends[label].exit,
             (Op::Continue(label), []) => Some(*label),
@@ -130,7 +130,7 @@ impl Lowering<'_> {
     fn sequence(&mut self, mut sequence: Sequence, dest: Dest) {
         while let Some((item, items)) = sequence.items.split_first() {
             sequence.items = items;
-            if item.ty == Type::Never || (items.is_empty() && sequence.then.is_none()) {
+            if item.ty == Type::NEVER || (items.is_empty() && sequence.then.is_none()) {
                 return self.expr(item, dest);
             }
             if let Some(guard) = Guard::of(item)
@@ -143,7 +143,7 @@ impl Lowering<'_> {
                     return;
                 }
             }
-            self.expr(item, Dest { ty: Type::Void, exit: self.only_jump(sequence, dest) });
+            self.expr(item, Dest { ty: Type::VOID, exit: self.only_jump(sequence, dest) });
         }
         sequence.then.into_iter().for_each(|label| self.out.br(label));
     }
@@ -167,9 +167,8 @@ impl Lowering<'_> {
             self.branch_if(guard.condition, !guard.sense, label);
             return true;
         }
-        let last = std::iter::successors(Some(guard.leave), |it| {
-            it.args.last().filter(|_| it.op == Op::Seq)
-        });
+        let last =
+            std::iter::successors(Some(guard.leave), |it| it.args.last().filter(|_| it.is_seq()));
         let Some(Op::Break(label)) = last.last().map(|jump| &jump.op) else { return false };
         if dest == self.function_end || self.break_counts[label] > if is_plain { 2 } else { 8 } {
             return false;
@@ -188,11 +187,11 @@ impl Lowering<'_> {
     }
 
     fn if_else(&mut self, expr: &Expr, dest: Dest) {
-        let [condition, then, otherwise] = expr.args.as_slice() else {
+        let [condition, then, otherwise] = expr.args.as_ref() else {
             unreachable!("an `If` has two arms")
         };
         let is_idle = |arm: &Expr| {
-            dest.ty == Type::Void
+            dest.ty == Type::VOID
                 && (arm.is_nop()
                     || matches!(arm.op, Op::Const(_) | Op::Get(_))
                     || (dest.exit.is_some() && self.plain_jump(arm) == dest.exit))

@@ -18,7 +18,7 @@ use crate::program::Program;
 pub fn function(program: &Program, id: FuncId) -> Code {
     zenac_ir::preload(&program.function(id).body.expr);
     let function = program.function(id);
-    let result = if function.result == Type::Never { Type::Void } else { function.result };
+    let result = if function.result == Type::NEVER { Type::VOID } else { function.result };
     let mut lowering = Lowering::new(program, &function.body, function.params.len(), result);
     lowering.out.site = function.site;
     lowering.expr(&function.body.expr, lowering.function_end);
@@ -53,14 +53,14 @@ struct Lowering<'a> {
 /// What becomes of an expression's value, and where control goes after it.
 #[derive(Clone, Copy, PartialEq)]
 struct Dest {
-    /// The type to leave on the stack. `Void` drops the value.
+    /// The type to leave on the stack. `VOID` drops the value.
     ty: Type,
     /// A label that is reached next, with just that value. Jumping to it is the same as finishing.
     exit: Option<Label>,
 }
 
 impl Dest {
-    const DROP: Dest = Dest { ty: Type::Void, exit: None };
+    const DROP: Dest = Dest { ty: Type::VOID, exit: None };
 }
 
 impl<'a> Lowering<'a> {
@@ -89,7 +89,7 @@ impl<'a> Lowering<'a> {
         }
         let stack = self.out.stack;
         self.at(expr, |this| this.control(expr, dest));
-        if dest.ty == Type::Void {
+        if dest.ty == Type::VOID {
             self.out.stack = stack;
         }
     }
@@ -106,7 +106,7 @@ impl<'a> Lowering<'a> {
 
     /// Leaves the value of `expr` on the stack, or else ends in unreachable code.
     fn value(&mut self, expr: &Expr) {
-        if expr.ty == Type::Never {
+        if expr.ty == Type::NEVER {
             self.expr(expr, Dest::DROP);
             self.out.push(Ins::Unreachable(None));
         } else {
@@ -121,7 +121,7 @@ impl<'a> Lowering<'a> {
 
     /// Any expression but a control operation.
     fn plain(&mut self, expr: &Expr, dest: Dest) {
-        let is_dropped = dest.ty == Type::Void;
+        let is_dropped = dest.ty == Type::VOID;
         match expr.op {
             Op::Const(_) | Op::Get(_) | Op::GlobalGet(_) | Op::Tuple | Op::Refine if is_dropped => {
                 return expr.args.iter().for_each(|arg| self.expr(arg, Dest::DROP));
@@ -244,7 +244,7 @@ impl<'a> Lowering<'a> {
         }
         match self.types.values(&function.result) {
             // Only the host knows that it will not come back.
-            _ if function.result == Type::Never => self.out.push(Ins::Unreachable(None)),
+            _ if function.result == Type::NEVER => self.out.push(Ins::Unreachable(None)),
             [result] => self.receive(*result),
             results if results.iter().any(|result| result.is_ref()) => {
                 let locals: Vec<_> = results.iter().map(|&ty| self.out.new_local(ty)).collect();

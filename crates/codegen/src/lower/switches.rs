@@ -37,7 +37,7 @@ impl Lowering<'_> {
                 dest,
                 |this, default| {
                     let is_exhaustive =
-                        arms.last().is_some_and(|default| default.op == Op::Unreachable);
+                        arms.last().is_some_and(|default| matches!(default.op, Op::Unreachable));
                     let object = this.non_null_in_local(subject, subject.ty.def().is_none());
                     if subject.ty.def().is_none() && !is_exhaustive {
                         this.out.get(object);
@@ -80,7 +80,7 @@ impl Lowering<'_> {
         let mut live: Vec<_> =
             tests.iter().zip(arms).filter(|(tests, _)| !tests.is_empty()).collect();
         let mut default = &arms[tests.len()];
-        if default.op == Op::Unreachable
+        if matches!(default.op, Op::Unreachable)
             && let Some((_, last)) = live.pop()
         {
             default = last;
@@ -112,7 +112,7 @@ impl Lowering<'_> {
             .filter(|(list, _)| !list.is_empty())
             .collect();
         match (&arms[lists.len()], live.last_mut()) {
-            (default, Some((list, _))) if default.op == Op::Unreachable => *list = &[],
+            (default, Some((list, _))) if matches!(default.op, Op::Unreachable) => *list = &[],
             (default, _) => live.push((&[], default)),
         }
         self.joined(dest, |this, dest| {

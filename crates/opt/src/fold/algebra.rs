@@ -35,7 +35,7 @@ pub fn negate(mut condition: Expr) -> Expr {
     match condition.op {
         Op::Numeric(I32Eqz) if is_boolean(&condition.args[0]) => condition.args[0].take(),
         Op::Numeric(op) if let Some(opposite) = op.opposite() => {
-            Expr::numeric(opposite, condition.args)
+            Expr::numeric(opposite, condition.args.into())
         }
         _ => Expr::negate(condition),
     }

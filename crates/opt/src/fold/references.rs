@@ -10,7 +10,7 @@ use crate::edit::{as_stored, replace_keeping_args};
 /// Simplifies an operation whose first argument is known to be a `known`, which may be sharper than
 /// its static type.
 pub fn simplify(expr: &mut Expr, known: Type, module: &Module, classes: &Classes) {
-    let Type::Ref { heap, nullable } = known else { return };
+    let (Some(heap), nullable) = (known.heap(), known.is_nullable()) else { return };
     let types = &module.types;
     match &expr.op {
         Op::IsNull if heap == Heap::None || !nullable => {
@@ -36,7 +36,7 @@ pub fn simplify(expr: &mut Expr, known: Type, module: &Module, classes: &Classes
 }
 
 fn identity(expr: &mut Expr, types: &Types) {
-    let [left, right] = expr.args.as_mut_slice() else { return };
+    let [left, right] = expr.args.as_mut() else { return };
     let is_null = |side: &Expr| side.as_constant() == Some(Constant::Null);
     let related = |a: Type, b: Type| types.is_subtype(a.with_nullable(false), b);
     if is_null(left) || is_null(right) {
@@ -69,7 +69,10 @@ fn class_test(expr: &mut Expr, listed: &[TypeId], known: Type, types: &Types, cl
 
 fn narrowing(expr: &mut Expr, known: Type, types: &Types) {
     let operand = &mut expr.args[0];
-    if operand.op == Op::Refine && expr.op == Op::Refine && types.is_subtype(expr.ty, operand.ty) {
+    if matches!(operand.op, Op::Refine)
+        && matches!(expr.op, Op::Refine)
+        && types.is_subtype(expr.ty, operand.ty)
+    {
         *operand = operand.args[0].take();
     }
     if types.is_subtype(operand.ty, expr.ty) {
@@ -132,16 +135,16 @@ pub fn prune_class_switch(expr: &mut Expr, known: Type, types: &Types, classes: 
     let mut cases = Cases::new(known, types, classes);
     let mut lists: Vec<_> = lists.iter().map(|list| cases.possible(list)).collect();
     let mut is_kept = [true].into_iter().chain(lists.iter().map(|list| !list.is_empty()));
-    expr.args.retain(|_| is_kept.next().unwrap_or(true));
+    expr.edit_args(|args| args.retain(|_| is_kept.next().unwrap_or(true)));
     lists.retain(|list| !list.is_empty());
 
     let default = expr.args.len() - 1;
     if cases.cover_everything() {
         expr.args[default] = Expr::unreachable();
     }
-    if lists.len() == 1 && expr.args[default].op == Op::Unreachable {
+    if lists.len() == 1 && matches!(expr.args[default].op, Op::Unreachable) {
         lists.clear();
-        expr.args.pop();
+        expr.edit_args(Vec::pop);
     }
     expr.op = Op::ClassSwitch(lists.into());
 }

@@ -8,9 +8,10 @@ use crate::edit::first_tail;
 
 impl Tidy<'_> {
     pub fn block(&mut self, expr: &mut Expr, label: Label) {
-        flatten(&mut expr.args);
+        flatten(expr);
         if self.jumps[label.0 as usize] > 0 {
-            self.strip_list(&mut expr.args, &Op::Break(label), expr.ty);
+            let ty = expr.ty;
+            expr.edit_args(|items| self.strip_list(items, &Op::Break(label), ty));
         }
         if self.jumps[label.0 as usize] == 0 {
             expr.op = Op::Seq;
@@ -19,10 +20,10 @@ impl Tidy<'_> {
     }
 
     pub fn repeat(&mut self, expr: &mut Expr, label: Label) {
-        flatten(&mut expr.args);
-        self.strip_list(&mut expr.args, &Op::Continue(label), Type::Void);
+        flatten(expr);
+        expr.edit_args(|items| self.strip_list(items, &Op::Continue(label), Type::VOID));
         if self.jumps[label.0 as usize] == 0
-            && expr.args.last().is_some_and(|last| last.ty == Type::Never)
+            && expr.args.last().is_some_and(|last| last.ty == Type::NEVER)
         {
             expr.op = Op::Seq;
             sequence(expr);
@@ -36,11 +37,11 @@ impl Tidy<'_> {
             if let Op::Break(label) | Op::Continue(label) = exit {
                 self.jumps[label.0 as usize] -= 1;
             }
-            *expr = expr.args.pop().unwrap_or_else(Expr::nop);
+            *expr = expr.take_args().pop().unwrap_or_else(Expr::nop);
             return true;
         }
         let stripped = match (&expr.op, first_tail(expr)) {
-            (Op::Seq | Op::Block(_), _) => self.strip_list(&mut expr.args, exit, ty),
+            (Op::Seq | Op::Block(_), _) => expr.edit_args(|items| self.strip_list(items, exit, ty)),
             (_, Some(first)) => expr.args[first..]
                 .iter_mut()
                 .fold(false, |any, arm| self.strip_exit(arm, exit, ty) | any),

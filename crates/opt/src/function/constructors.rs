@@ -49,19 +49,19 @@ fn fuse(items: &mut [Expr], body: &mut Body, usage: &Usage, types: &Types) -> Op
 }
 
 fn accesses(node: &Expr, object: LocalId) -> bool {
-    matches!(node.op, Op::FieldGet(..) | Op::FieldSet(..)) && node.args[0].op == Op::Get(object)
+    matches!(node.op, Op::FieldGet(..) | Op::FieldSet(..)) && node.args[0].reads(object)
 }
 
 fn needs_object(expr: &Expr, object: LocalId) -> bool {
     let skipped = usize::from(accesses(expr, object));
-    expr.op == Op::Get(object) || expr.args[skipped..].iter().any(|arg| needs_object(arg, object))
+    expr.reads(object) || expr.args[skipped..].iter().any(|arg| needs_object(arg, object))
 }
 
 /// Whether all the reads of the object are here, so that no jump or handler can see it before it is
 /// allocated.
 fn has_reads(items: &[Expr], object: LocalId, mut count: u32) -> bool {
     items.iter().any(|item| {
-        item.walk(&mut |node| count -= u32::from(node.op == Op::Get(object)));
+        item.walk(&mut |node| count -= u32::from(node.reads(object)));
         count == 0
     })
 }
@@ -73,7 +73,7 @@ fn use_locals(node: &mut Expr, object: LocalId, class: TypeId, fields: &[LocalId
         }
         Op::FieldSet(_, index) if accesses(node, object) => {
             let value = as_stored(&types[class].fields()[index as usize], node.args[1].take());
-            *node = Expr::new(Op::Set(fields[index as usize]), vec![value], Type::Void);
+            *node = Expr::new(Op::Set(fields[index as usize]), vec![value], Type::VOID);
         }
         _ => {}
     }

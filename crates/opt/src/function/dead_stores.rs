@@ -114,7 +114,7 @@ impl Liveness<'_> {
     }
 
     fn branch(&mut self, expr: &mut Expr) {
-        let [subject, first, others @ ..] = expr.args.as_mut_slice() else { return };
+        let [subject, first, others @ ..] = expr.args.as_mut() else { return };
         let mut after = self.live.clone();
         self.visit(first);
         let last = others.len().wrapping_sub(1);

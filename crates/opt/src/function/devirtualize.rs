@@ -37,7 +37,8 @@ impl Optimizer<'_> {
         let mut cases = Cases::new(receiver, types, &self.round.classes);
         let mut possible = (0..lists.len()).filter(|&arm| !cases.possible(&lists[arm]).is_empty());
         let arm = possible.next().filter(|_| possible.next().is_none())?;
-        (switch.args.last()?.op == Op::Unreachable || cases.cover_everything()).then_some(arm)
+        (matches!(switch.args.last()?.op, Op::Unreachable) || cases.cover_everything())
+            .then_some(arm)
     }
 }
 
@@ -50,5 +51,5 @@ pub fn dispatches(module: &Module, function: FuncId) -> bool {
 pub fn is_dispatch(kind: FunctionKind, body: &Expr) -> bool {
     kind == FunctionKind::Dispatcher
         && matches!(body.op, Op::ClassSwitch(_))
-        && body.args[0].op == Op::Get(LocalId(0))
+        && body.args[0].reads(LocalId(0))
 }

@@ -145,7 +145,7 @@ impl Optimizer<'_> {
         if function.is_pure && args.iter().all(is_constant) {
             return FOLDS_AWAY;
         }
-        let is_rare = site.is_cold || function.result == Type::Never;
+        let is_rare = site.is_cold || function.result == Type::NEVER;
         if is_rare || summary.has_try || self.round.status[callee].closes_cycle {
             return 0;
         }

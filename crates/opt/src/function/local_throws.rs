@@ -19,7 +19,9 @@ fn shortcut(expr: &mut Expr, body: &mut Body) -> Option<()> {
     let Op::Try(caught) = expr.op else { return None };
     // A handler that throws again, as `finally` does, must leave the first throw's backtrace to be
     // reported.
-    if expr.args[1].any(&mut |node| node.op == Op::Throw && local_behind(&node.args[0]).is_some()) {
+    if expr.args[1]
+        .any(&mut |node| matches!(node.op, Op::Throw) && local_behind(&node.args[0]).is_some())
+    {
         return None;
     }
     let handler = body.new_label();
@@ -29,13 +31,13 @@ fn shortcut(expr: &mut Expr, body: &mut Body) -> Option<()> {
     let handler_code = expr.args[1].take();
     let attempt = expr.args[0].take();
     expr.args[0] = match ty {
-        Type::Void => Expr::seq(vec![attempt, Expr::break_to(end, None)]),
+        Type::VOID => Expr::seq(vec![attempt, Expr::break_to(end, None)]),
         _ => Expr::break_to(end, Some(attempt)),
     };
-    expr.ty = Type::Void;
+    expr.ty = Type::VOID;
     *expr = Expr::block(
         end,
-        vec![Expr::block(handler, vec![expr.take()], Type::Void), handler_code],
+        vec![Expr::block(handler, vec![expr.take()], Type::VOID), handler_code],
         ty,
     );
     Some(())
@@ -46,7 +48,7 @@ fn redirect(expr: &mut Expr, caught: LocalId, handler: Label) -> bool {
     let first = usize::from(matches!(expr.op, Op::Try(_)));
     let found =
         expr.args[first..].iter_mut().fold(false, |any, arg| redirect(arg, caught, handler) | any);
-    if expr.op != Op::Throw || expr.args[0].ty.is_nullable() {
+    if !matches!(expr.op, Op::Throw) || expr.args[0].ty.is_nullable() {
         return found;
     }
     *expr = Expr::seq(vec![Expr::set(caught, expr.args[0].take()), Expr::break_to(handler, None)]);

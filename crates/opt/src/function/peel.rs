@@ -34,7 +34,7 @@ fn is_worth_peeling(repeat: &Expr) -> bool {
     let mut changing = FxHashSet::<LocalId>::default();
     repeat.walk(&mut |node| changing.extend(assigned(&node.op)));
     let is_slow = |node: &Expr| {
-        matches!(node.op, Op::Call(_) | Op::New(_) | Op::Try(_)) && node.ty != Type::Never
+        matches!(node.op, Op::Call(_) | Op::New(_) | Op::Try(_)) && node.ty != Type::NEVER
     };
     !repeat.any(&mut |node| is_slow(node))
         && repeat.args.iter().any(is_step)
@@ -42,11 +42,11 @@ fn is_worth_peeling(repeat: &Expr) -> bool {
 }
 
 fn is_step(statement: &Expr) -> bool {
-    let (&Op::Set(counter), [value]) = (&statement.op, statement.args.as_slice()) else {
+    let (&Op::Set(counter), [value]) = (&statement.op, statement.args.as_ref()) else {
         return false;
     };
     matches!(value.op, Op::Numeric(Numeric::I32Add | Numeric::I32Sub))
-        && value.args[0].op == Op::Get(counter)
+        && value.args[0].reads(counter)
 }
 
 fn indexes_steady_array(expr: &Expr, changing: &FxHashSet<LocalId>) -> bool {
@@ -74,7 +74,7 @@ fn first_turn(repeat: &Expr, top: Label, body: &mut Body) -> Expr {
             labels.insert(label, body.new_label());
         }
     });
-    let mut copy = Expr::block(top, repeat.args.clone(), Type::Void);
+    let mut copy = Expr::block(top, repeat.args.to_vec(), Type::VOID);
     copy.rewrite(&mut |node| {
         if node.op == Op::Continue(top) {
             node.op = Op::Break(top);

@@ -147,7 +147,7 @@ impl Propagator<'_, '_> {
             && self.facts.version(local) == version
         {
             let ty = narrow(&self.optimizer.module.types, value.ty, ty);
-            if ty != value.ty && ty != Type::Never {
+            if ty != value.ty && ty != Type::NEVER {
                 self.facts.learn(local, Value { same_as: None, ty, ..value });
             }
         }
@@ -162,7 +162,7 @@ impl Propagator<'_, '_> {
 
     fn assume_within(&mut self, depth: u32, condition: &Expr, holds: bool) {
         let Some(depth) = depth.checked_sub(1) else { return };
-        match (&condition.op, condition.args.as_slice()) {
+        match (&condition.op, condition.args.as_ref()) {
             (Op::Numeric(Numeric::I32Eqz), [operand]) => self.assume_within(depth, operand, !holds),
             (Op::Seq, [.., last]) => self.assume_within(depth, last, holds),
             (Op::IsNull, [operand]) if !holds => {
@@ -200,11 +200,11 @@ impl Propagator<'_, '_> {
         for index in 0..expr.args.len() {
             let mark = self.facts.mark();
             self.visit(&mut expr.args[index]);
-            if matches!(expr.op, Op::Block(label) if *self.exits.of(label) != Type::Never) {
+            if matches!(expr.op, Op::Block(label) if *self.exits.of(label) != Type::NEVER) {
                 before_first_break.get_or_insert(mark);
             }
-            if expr.args[index].ty == Type::Never {
-                expr.args.truncate(index + 1);
+            if expr.args[index].ty == Type::NEVER {
+                expr.truncate_args(index + 1);
                 break;
             }
         }
@@ -229,10 +229,10 @@ impl Propagator<'_, '_> {
     /// this gives false.
     fn operand(&mut self, expr: &mut Expr, index: usize) -> bool {
         self.visit(&mut expr.args[index]);
-        let finishes = expr.args[index].ty != Type::Never;
+        let finishes = expr.args[index].ty != Type::NEVER;
         if !finishes {
-            expr.args.truncate(index + 1);
-            *expr = Expr::seq(std::mem::take(&mut expr.args));
+            expr.truncate_args(index + 1);
+            *expr = Expr::seq(expr.take_args());
         }
         finishes
     }
@@ -259,7 +259,7 @@ impl Propagator<'_, '_> {
             let mut arm = expr.args[taken].take();
             self.visit(&mut arm);
             *expr = Expr::new(Op::Seq, vec![test, arm], expr.ty);
-        } else if expr.op == Op::If {
+        } else if matches!(expr.op, Op::If) {
             self.contents.branches += 1;
             self.two_arms(expr);
         } else {
@@ -269,10 +269,10 @@ impl Propagator<'_, '_> {
     }
 
     fn two_arms(&mut self, expr: &mut Expr) {
-        let [condition, then, otherwise] = expr.args.as_mut_slice() else { return };
+        let [condition, then, otherwise] = expr.args.as_mut() else { return };
         // If one arm does not finish, the facts of the other still hold after the `if`. So that one
         // goes last.
-        let first_holds = otherwise.ty != Type::Never;
+        let first_holds = otherwise.ty != Type::NEVER;
         let (first, second) = if first_holds { (then, otherwise) } else { (otherwise, then) };
         let mark = self.facts.mark();
         self.assume(condition, first_holds);
@@ -280,7 +280,7 @@ impl Propagator<'_, '_> {
         self.facts.forget_since(mark);
         self.assume(condition, !first_holds);
         self.visit(second);
-        if first.ty != Type::Never {
+        if first.ty != Type::NEVER {
             self.facts.forget_since(mark);
         }
     }
@@ -339,7 +339,7 @@ impl Propagator<'_, '_> {
     fn enter(&mut self, call: &mut Expr, Inlined { first_param, mut code }: Inlined, base: usize) {
         self.add_locals();
         count_uses(&code, &mut self.usage);
-        let mut items = std::mem::take(&mut call.args);
+        let mut items = call.take_args();
         for (index, item) in items.iter().enumerate() {
             let param = LocalId(first_param.0 + index as u32);
             self.usage[param].sets += 1;
@@ -388,7 +388,7 @@ impl Propagator<'_, '_> {
             {
                 *expr = Expr::new(
                     Op::ArrayNewDefault(array),
-                    expr.args.split_off(1),
+                    vec![expr.args[1].take()],
                     Type::non_null(array),
                 )
                 .at(expr.site);

@@ -31,9 +31,8 @@ impl Optimizer<'_> {
                     let code = original.expr.clone();
                     let copy = self.copy_into(body, function, &original, code, call.site);
                     let params = (copy.first_param.0..).map(LocalId);
-                    let bindings = params
-                        .zip(std::mem::take(&mut call.args))
-                        .map(|(param, arg)| Expr::set(param, arg));
+                    let bindings =
+                        params.zip(call.take_args()).map(|(param, arg)| Expr::set(param, arg));
                     *call = Expr::seq(bindings.chain([copy.code]).collect());
                 }
             });

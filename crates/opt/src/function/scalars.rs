@@ -156,7 +156,7 @@ impl Replacer<'_> {
             Op::Set(local) => {
                 let Some(object) = self.object(Some(local)) else { return };
                 *expr = expr.args[0].take();
-                map_tails(expr, Type::Void, &mut |value| {
+                map_tails(expr, Type::VOID, &mut |value| {
                     *value = self.assign(&object, value.take())
                 });
             }
@@ -172,7 +172,7 @@ impl Replacer<'_> {
     fn null_check(&self, object: &Object, at: &Expr) -> Expr {
         let trap = Expr::trap(TrapCause::NullReference).at(at.site);
         object.present.map_or_else(Expr::nop, |flag| {
-            Expr::if_else(self.body.get(flag), Expr::nop(), trap, Type::Void)
+            Expr::if_else(self.body.get(flag), Expr::nop(), trap, Type::VOID)
         })
     }
 

@@ -8,7 +8,7 @@ use crate::fold::algebra::negate;
 
 pub fn run(body: &mut Body, module: &Module) {
     body.expr.rewrite(&mut |node| {
-        let (Op::If, [condition, then, otherwise]) = (&node.op, node.args.as_mut_slice()) else {
+        let (Op::If, [condition, then, otherwise]) = (&node.op, node.args.as_mut()) else {
             return;
         };
         if then.is_nop() {

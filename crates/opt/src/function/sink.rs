@@ -15,9 +15,9 @@ pub fn run(body: &mut Body, module: &Module, tees: bool) -> bool {
     let mut sinker = Sinker { usage: usage(body, 0), module, tees, moved_branches: false };
     body.expr.rewrite(&mut |node| {
         if is_list(node) {
-            sinker.list(&mut node.args);
+            sinker.list(node);
         }
-        if let (Op::Seq, [only]) = (&node.op, node.args.as_mut_slice()) {
+        if let (Op::Seq, [only]) = (&node.op, node.args.as_mut()) {
             *node = only.take();
         }
     });
@@ -32,7 +32,8 @@ struct Sinker<'a> {
 }
 
 impl Sinker<'_> {
-    fn list(&mut self, items: &mut Vec<Expr>) {
+    fn list(&mut self, list: &mut Expr) {
+        let items = &mut list.args;
         // Working backwards lets a run of assignments sink into one expression. `items[kept..]` is
         // what is done.
         let mut kept = items.len();
@@ -40,10 +41,14 @@ impl Sinker<'_> {
             let (before, after) = items.split_at_mut(kept);
             if !self.sink(&mut before[index], after) {
                 kept -= 1;
-                items.swap(index, kept);
+                if index != kept {
+                    items.swap(index, kept);
+                }
             }
         }
-        items.drain(..kept);
+        if kept > 0 {
+            list.edit_args(|items| drop(items.drain(..kept)));
+        }
     }
 
     fn sink(&mut self, statement: &mut Expr, after: &mut [Expr]) -> bool {
@@ -85,7 +90,7 @@ type Outcome<'e> = Result<(), Option<&'e mut Expr>>;
 
 impl Search<'_> {
     fn find<'e>(&mut self, expr: &'e mut Expr) -> Outcome<'e> {
-        if matches!(expr.op, Op::Get(local) if local == self.local) {
+        if expr.reads(self.local) {
             return Err(Some(expr));
         }
         let certain = match expr.op {
@@ -109,8 +114,6 @@ impl Search<'_> {
     fn pass(&mut self, node: &Expr) -> bool {
         self.passed.add(node, self.module);
         self.reach = self.reach.saturating_sub(1);
-        self.reach > 0
-            && node.op != Op::Get(self.local)
-            && !assigned(&node.op).contains(&self.local)
+        self.reach > 0 && !node.reads(self.local) && !assigned(&node.op).contains(&self.local)
     }
 }

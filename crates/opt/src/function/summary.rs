@@ -110,7 +110,7 @@ impl Optimizer<'_> {
 }
 
 fn gives_fresh(expr: &Expr) -> bool {
-    expr.ty != zenac_ir::Type::Void
+    expr.ty != zenac_ir::Type::VOID
         && any_tail(expr, |tail| match tail.op {
             Op::New(_) => true,
             Op::Tuple => tail.args.iter().any(gives_fresh),

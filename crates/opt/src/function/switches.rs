@@ -18,13 +18,15 @@ pub fn run(body: &mut Body) -> bool {
 
 fn visit(expr: &mut Expr, body: &mut Body, changed: &mut bool) {
     if is_list(expr) {
-        let ty = if matches!(expr.op, Op::Loop(_)) { Type::Void } else { expr.ty };
+        let ty = if matches!(expr.op, Op::Loop(_)) { Type::VOID } else { expr.ty };
         let starts_chain = |&index: &usize| {
             guarded_arm(&expr.args[index]).is_some() && is_chain(&expr.args[index..])
         };
         if let Some(start) = (0..expr.args.len()).find(starts_chain) {
-            let switch = build(expr.args.split_off(start), ty, body);
-            expr.args.push(switch);
+            expr.edit_args(|items| {
+                let switch = build(items.split_off(start), ty, body);
+                items.push(switch);
+            });
             *changed = true;
         }
     } else if is_chain(std::slice::from_ref(expr)) {
@@ -46,8 +48,8 @@ struct Test {
 
 /// Whether the condition can become a case of a switch, and so should keep its shape.
 pub fn is_case(condition: &Expr) -> bool {
-    let is_comparison = |part: &Expr| part.op != Op::If && test(part).is_some();
-    matches!(condition.args.as_slice(), [_, a, b] if a.as_i32() == Some(1) && is_comparison(b))
+    let is_comparison = |part: &Expr| !matches!(part.op, Op::If) && test(part).is_some();
+    matches!(condition.args.as_ref(), [_, a, b] if a.as_i32() == Some(1) && is_comparison(b))
 }
 
 fn test(condition: &Expr) -> Option<Test> {
@@ -70,7 +72,7 @@ fn test(condition: &Expr) -> Option<Test> {
 
 /// `a || b`, where both test the same local.
 fn either(condition: &Expr) -> Option<Test> {
-    let (Op::If, [first, ..]) = (&condition.op, condition.args.as_slice()) else { return None };
+    let (Op::If, [first, ..]) = (&condition.op, condition.args.as_ref()) else { return None };
     condition.args[1..].iter().find(|arm| arm.as_i32() == Some(1))?;
     let mut left = test(first).filter(|left| condition.args[left.arm].as_i32() == Some(1))?;
     let right = test(&condition.args[3 - left.arm])
@@ -82,7 +84,7 @@ fn either(condition: &Expr) -> Option<Test> {
 
 /// The test that the statements start with, if the rest of them belong to one of its outcomes.
 fn first_test(items: &[Expr], subject: Option<LocalId>) -> Option<Test> {
-    let first = items.first().filter(|first| first.op == Op::If)?;
+    let first = items.first().filter(|first| matches!(first.op, Op::If))?;
     let test = test(&first.args[0])
         .filter(|test| subject.is_none_or(|subject| subject == test.subject))?;
     (items.len() == 1 || guarded_arm(first).is_some()).then_some(test)
@@ -116,7 +118,8 @@ fn build(items: Vec<Expr>, ty: Type, body: &mut Body) -> Expr {
             arm = Expr::new(Op::Seq, std::mem::take(&mut rest).collect(), ty);
         }
         if !otherwise.is_nop() {
-            rest = if otherwise.is_seq() { otherwise.args } else { vec![otherwise] }.into_iter();
+            rest = if otherwise.is_seq() { otherwise.args.into() } else { vec![otherwise] }
+                .into_iter();
         }
         tests.push(test);
         arms.push(arm);
@@ -155,7 +158,7 @@ fn switch_unless_null(
     let (ty, other, end) = (default.ty, body.new_label(), body.new_label());
     let skip = Expr::when(Expr::null_test(subject.clone()), Expr::break_to(other, None));
     let mut items = vec![skip, switch(subject, tests, arms, Expr::break_to(other, None), ty)];
-    let value = if ty == Type::Void { None } else { items.pop() };
+    let value = if ty == Type::VOID { None } else { items.pop() };
     items.push(Expr::break_to(end, value));
-    Expr::block(end, vec![Expr::block(other, items, Type::Void), default], ty)
+    Expr::block(end, vec![Expr::block(other, items, Type::VOID), default], ty)
 }

@@ -7,7 +7,7 @@ use crate::edit::{edit_body, first_tail, spill};
 /// Returns whether it changed anything.
 pub fn run(body: &mut Body, function: FuncId, result: Type) -> bool {
     let (mut recurses, mut finishes) = (false, false);
-    let is_void = result == Type::Void;
+    let is_void = result == Type::VOID;
     for_each_exit(&mut body.expr, true, is_void, &mut |exit| match exit.op {
         Op::Call(callee) if callee == function => recurses = true,
         _ => finishes = true,
@@ -20,7 +20,7 @@ pub fn run(body: &mut Body, function: FuncId, result: Type) -> bool {
         let top = body.new_label();
         for_each_exit(expr, true, is_void, &mut |exit| {
             if exit.op == Op::Call(function) {
-                *exit = restart(std::mem::take(&mut exit.args), top, body);
+                *exit = restart(exit.take_args(), top, body);
             }
         });
         let items = match is_void {
@@ -38,9 +38,9 @@ fn for_each_exit(expr: &mut Expr, is_last: bool, is_void: bool, visit: &mut impl
         // A call in here needs its frame, for the handler.
         return visit(expr);
     }
-    let returns = |item: &Expr| item.op == Op::Return && item.args.is_empty();
+    let returns = |item: &Expr| matches!(item.op, Op::Return) && item.args.is_empty();
     let first_last =
-        if expr.op == Op::Return { Some(0) } else { first_tail(expr).filter(|_| is_last) };
+        if matches!(expr.op, Op::Return) { Some(0) } else { first_tail(expr).filter(|_| is_last) };
     let is_list = crate::edit::is_list(expr);
     for index in 0..expr.args.len() {
         let precedes_return = is_void && is_list && expr.args.get(index + 1).is_some_and(returns);
@@ -51,7 +51,7 @@ fn for_each_exit(expr: &mut Expr, is_last: bool, is_void: bool, visit: &mut impl
         }
     }
     let is_leaf = first_last.is_none() || expr.args.is_empty();
-    if is_last && is_leaf && expr.ty != Type::Never
+    if is_last && is_leaf && expr.ty != Type::NEVER
         || returns(expr)
         || is_last && matches!(expr.op, Op::Break(_))
     {

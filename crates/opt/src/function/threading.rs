@@ -14,7 +14,7 @@ impl Tidy<'_> {
     /// Returns whether it rewrote the `if`.
     pub fn thread_condition(&mut self, expr: &mut Expr) -> bool {
         let ty = expr.ty;
-        let [condition, then, otherwise] = expr.args.as_mut_slice() else { return false };
+        let [condition, then, otherwise] = expr.args.as_mut() else { return false };
         if first_tail(condition).is_none() || !any_tail(condition, |tail| tail.as_i32().is_some()) {
             return false;
         }
@@ -31,16 +31,16 @@ impl Tidy<'_> {
             let end = self.new_label();
             let test = self.jump_from(condition.take(), jumps_when, &Expr::break_to(end, None));
             Expr::block(end, vec![test, stay.take()], ty)
-        } else if self.for_size && is_plain(condition) || ty != Type::Void && away.args.is_empty() {
+        } else if self.for_size && is_plain(condition) || ty != Type::VOID && away.args.is_empty() {
             return false;
         } else {
             let (other, end) = (self.new_label(), self.new_label());
             let test = self.jump_from(condition.take(), jumps_when, &Expr::break_to(other, None));
             let mut first = vec![test, stay.take()];
-            let value = if ty == Type::Void { None } else { first.pop() };
+            let value = if ty == Type::VOID { None } else { first.pop() };
             first.push(Expr::break_to(end, value));
             self.jumps[end.0 as usize] += 1;
-            Expr::block(end, vec![Expr::block(other, first, Type::Void), away.take()], ty)
+            Expr::block(end, vec![Expr::block(other, first, Type::VOID), away.take()], ty)
         };
         self.changed = true;
         true
@@ -63,13 +63,13 @@ impl Tidy<'_> {
 
     /// A statement that evaluates `condition`, and takes `jump` if it comes out as `when`.
     fn jump_from(&mut self, mut condition: Expr, when: bool, jump: &Expr) -> Expr {
-        map_tails(&mut condition, Type::Void, &mut |tail| {
+        map_tails(&mut condition, Type::VOID, &mut |tail| {
             self.count_jump(jump);
             *tail = match tail.as_i32() {
                 Some(value) if (value != 0) == when => jump.clone(),
                 Some(_) => Expr::nop(),
                 None if when => Expr::when(tail.take(), jump.clone()),
-                None => Expr::if_else(tail.take(), Expr::nop(), jump.clone(), Type::Void),
+                None => Expr::if_else(tail.take(), Expr::nop(), jump.clone(), Type::VOID),
             };
         });
         condition
@@ -82,5 +82,5 @@ fn is_jump(expr: &Expr) -> bool {
 
 /// Whether the condition is a mere `&&` or `||`, which is shorter left as a value.
 fn is_plain(condition: &Expr) -> bool {
-    condition.op == Op::If && condition.args[1..].iter().all(|arm| arm.op != Op::Seq)
+    matches!(condition.op, Op::If) && condition.args[1..].iter().all(|arm| !arm.is_seq())
 }

@@ -16,7 +16,7 @@ pub fn run(body: &mut Body, result: Type, module: &Module, for_size: bool) -> bo
     edit_body(body, |body, expr| {
         let jumps = vec![0; body.label_count as usize];
         let mut tidy = Tidy { body, module, for_size, jumps, changed: false };
-        if result == Type::Void {
+        if result == Type::VOID {
             discard(expr, module);
         }
         tidy.visit(expr);
@@ -43,18 +43,18 @@ impl Tidy<'_> {
         }
         // Splicing on the way down moves each statement once, however deeply sequences nest.
         if is_list(expr) {
-            flatten(&mut expr.args);
+            flatten(expr);
         }
         // Unused values go first, so that the rest of the work sees what is left of them.
         let unused = match (&expr.op, first_tail(expr)) {
             (Op::Loop(_), _) => 0..expr.args.len(),
             (Op::Seq | Op::Block(_), Some(last)) => {
-                0..if expr.ty == Type::Void { expr.args.len() } else { last }
+                0..if expr.ty == Type::VOID { expr.args.len() } else { last }
             }
-            (_, Some(first)) if expr.ty == Type::Void => first..expr.args.len(),
+            (_, Some(first)) if expr.ty == Type::VOID => first..expr.args.len(),
             _ => 0..0,
         };
-        for statement in expr.args[unused].iter_mut().filter(|statement| statement.ty != Type::Void)
+        for statement in expr.args[unused].iter_mut().filter(|statement| statement.ty != Type::VOID)
         {
             discard(statement, self.module);
         }
@@ -80,10 +80,10 @@ impl Tidy<'_> {
             &Op::Block(label) => self.block(expr, label),
             &Op::Loop(label) => self.repeat(expr, label),
             Op::Try(_) => {}
-            _ if expr.args[0].ty == Type::Never => *expr = expr.args[0].take(),
+            _ if expr.args[0].ty == Type::NEVER => *expr = expr.args[0].take(),
             _ if expr.args[0].is_seq() => self.hoist_statements(expr),
             Op::If => self.branch(expr),
-            &Op::Set(local) if expr.args[0].op == Op::Get(local) => *expr = Expr::nop(),
+            &Op::Set(local) if expr.args[0].reads(local) => *expr = Expr::nop(),
             &Op::Numeric(op @ (Numeric::I32Eq | Numeric::I32Ne)) => self.compare_in_tails(expr, op),
             Op::Unpack(locals) => self.unpack(expr, &locals.clone()),
             _ => {}
@@ -92,7 +92,7 @@ impl Tidy<'_> {
 
     /// Turns `op(do { a; b }, c)` into `do { a; op(b, c) }`.
     fn hoist_statements(&mut self, expr: &mut Expr) {
-        let mut items = std::mem::take(&mut expr.args[0].args);
+        let mut items = expr.args[0].take_args();
         expr.args[0] = items.pop().unwrap_or_else(Expr::unreachable);
         let ty = expr.ty;
         self.node(expr);
@@ -103,7 +103,7 @@ impl Tidy<'_> {
 
     fn branch(&mut self, expr: &mut Expr) {
         let ty = expr.ty;
-        let [condition, then, otherwise] = expr.args.as_mut_slice() else { return };
+        let [condition, then, otherwise] = expr.args.as_mut() else { return };
         loop {
             match condition.op {
                 Op::Numeric(Numeric::I32Eqz) => std::mem::swap(then, otherwise),
@@ -119,8 +119,10 @@ impl Tidy<'_> {
         }
         let only_arm = match condition.as_i32() {
             Some(value) => Some(if value != 0 { 1 } else { 2 }),
-            None if then.op == Op::Unreachable || then.is_nop() && otherwise.is_nop() => Some(2),
-            None => (otherwise.op == Op::Unreachable).then_some(1),
+            None if matches!(then.op, Op::Unreachable) || then.is_nop() && otherwise.is_nop() => {
+                Some(2)
+            }
+            None => (matches!(otherwise.op, Op::Unreachable)).then_some(1),
         };
         if let Some(taken) = only_arm {
             discard(condition, self.module);
@@ -135,7 +137,7 @@ impl Tidy<'_> {
     /// test of it tends to follow.
     fn unpack(&mut self, expr: &mut Expr, locals: &[LocalId]) {
         let mut value = expr.args[0].take();
-        if !any_tail(&value, |tail| tail.op == Op::Tuple) {
+        if !any_tail(&value, |tail| matches!(tail.op, Op::Tuple)) {
             expr.args[0] = value;
             return;
         }
@@ -143,7 +145,7 @@ impl Tidy<'_> {
         let first_type = body.locals[locals[0]];
         map_tails(&mut value, first_type, &mut |tail| {
             let mut items = Vec::new();
-            if tail.op == Op::Tuple {
+            if matches!(tail.op, Op::Tuple) {
                 tail.args.iter_mut().for_each(|part| spill(part, body, &mut items));
                 items.extend(
                     locals
@@ -169,15 +171,15 @@ impl Tidy<'_> {
 
 /// The index of the arm of a guard that does not finish.
 pub fn guarded_arm(expr: &Expr) -> Option<usize> {
-    match (&expr.op, expr.args.as_slice()) {
-        (Op::If, [_, then, otherwise]) if then.ty == Type::Never && otherwise.is_nop() => Some(1),
-        (Op::If, [_, then, otherwise]) if otherwise.ty == Type::Never && then.is_nop() => Some(2),
+    match (&expr.op, expr.args.as_ref()) {
+        (Op::If, [_, then, otherwise]) if then.ty == Type::NEVER && otherwise.is_nop() => Some(1),
+        (Op::If, [_, then, otherwise]) if otherwise.ty == Type::NEVER && then.is_nop() => Some(2),
         _ => None,
     }
 }
 
 fn make_guard(expr: &mut Expr) {
-    let finishes = |index: usize| expr.args[index].ty != Type::Never;
+    let finishes = |index: usize| expr.args[index].ty != Type::NEVER;
     let other = match (finishes(1), finishes(2)) {
         (true, true) => return,
         (false, false) if expr.args[2].args.is_empty() => 1,
@@ -186,42 +188,51 @@ fn make_guard(expr: &mut Expr) {
     };
     if !expr.args[other].is_nop() {
         let rest = expr.args[other].take();
-        let ty = std::mem::replace(&mut expr.ty, Type::Void);
+        let ty = std::mem::replace(&mut expr.ty, Type::VOID);
         *expr = Expr::new(Op::Seq, vec![expr.take(), rest], ty);
         sequence(expr);
     }
 }
 
 pub fn sequence(expr: &mut Expr) {
-    flatten(&mut expr.args);
+    flatten(expr);
     settle(expr);
 }
 
 /// Gives a flat sequence its type, or replaces it by its only item.
 fn settle(expr: &mut Expr) {
-    match expr.args.as_mut_slice() {
+    match expr.args.as_mut() {
         [only] => *expr = only.take(),
-        [.., last] if last.ty == Type::Never => expr.ty = Type::Never,
+        [.., last] if last.ty == Type::NEVER => expr.ty = Type::NEVER,
         _ => {}
     }
 }
 
 /// Splices nested sequences, and cuts the list after the first item that does not finish.
-pub fn flatten(items: &mut Vec<Expr>) {
-    items.retain(|item| !item.is_nop());
-    if let Some(first) = items.iter().position(|item| item.is_seq() || assigns_sequence(item)) {
-        let rest = items.split_off(first);
-        rest.into_iter().for_each(|item| append(items, item));
+pub fn flatten(list: &mut Expr) {
+    if list.args.iter().any(|item| item.is_seq() || assigns_sequence(item)) {
+        let mut items = Vec::with_capacity(list.args.iter().map(flat_length).sum());
+        list.take_args().into_iter().for_each(|item| append(&mut items, item));
+        list.args = items.into();
     }
-    if let Some(last) = items.iter().position(|item| item.ty == Type::Never) {
-        items.truncate(last + 1);
+    if let Some(last) = list.args.iter().position(|item| item.ty == Type::NEVER) {
+        list.truncate_args(last + 1);
+    }
+}
+
+/// How many items [`append`] makes of this one.
+fn flat_length(item: &Expr) -> usize {
+    match item.op {
+        Op::Seq => item.args.iter().map(flat_length).sum(),
+        Op::Set(_) => flat_length(&item.args[0]),
+        _ => 1,
     }
 }
 
 fn append(items: &mut Vec<Expr>, mut item: Expr) {
     // In a pipeline these nest deeply, and hoisting on the way up would move each statement often.
     while assigns_sequence(&item) {
-        let mut statements = std::mem::take(&mut item.args[0].args);
+        let mut statements = item.args[0].take_args();
         item.args[0] = statements.pop().unwrap_or_else(Expr::unreachable);
         statements.into_iter().for_each(|inner| append(items, inner));
     }

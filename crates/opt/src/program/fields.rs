@@ -52,7 +52,7 @@ pub fn run(module: &mut Module) {
         global.init.rewrite(&mut |node| {
             if let Op::New(class) = node.op {
                 let mut places = layouts[class].iter();
-                node.args.retain(|_| places.next().is_some_and(Option::is_some));
+                node.edit_args(|args| args.retain(|_| places.next().is_some_and(Option::is_some)));
             }
         });
     }
@@ -77,7 +77,7 @@ fn drop_stores(node: &mut Expr, body: &mut Body, module: &Module, layouts: &Tabl
             let mut items = Vec::new();
             spill(&mut node.args[0], body, &mut items);
             items.extend([node.args[1].take(), Expr::non_null(node.args[0].take()).at(node.site)]);
-            *node = Expr::new(Op::Seq, items, Type::Void);
+            *node = Expr::new(Op::Seq, items, Type::VOID);
         }
         _ => {}
     }

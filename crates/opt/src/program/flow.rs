@@ -27,7 +27,7 @@ pub fn run(module: &mut Module) {
 }
 
 fn sharpen(declared: &mut Type, value: Value) {
-    if value.ty != Type::Never {
+    if value.ty != Type::NEVER {
         *declared = value.ty;
     }
 }
@@ -73,7 +73,7 @@ fn substitute(expr: &mut Expr, module: &Module, solution: &Solution, function: F
         _ => return,
     };
     let value = match solution.values[node] {
-        Value { ty: Type::Never, .. } => Expr::unreachable(),
+        Value { ty: Type::NEVER, .. } => Expr::unreachable(),
         Value { content: Content::Constant(constant), .. } => Expr::constant(constant),
         Value { content: Content::Global(global), ty } if module.globals[global].ty == ty => {
             module.global_get(global)

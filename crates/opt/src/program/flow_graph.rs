@@ -13,7 +13,7 @@ use crate::analysis::slots::Slots;
 use crate::edit::first_tail;
 use crate::retype::narrow;
 
-/// Everything that can be in a place. Its type is `Never` while nothing can.
+/// Everything that can be in a place. Its type is `NEVER` while nothing can.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Value {
     pub ty: Type,
@@ -31,7 +31,7 @@ pub enum Content {
 }
 
 impl Value {
-    const NOTHING: Value = Value::any(Type::Never);
+    const NOTHING: Value = Value::any(Type::NEVER);
     const BYTE: Value = Value { ty: Type::I32, content: Content::Byte };
 
     const fn any(ty: Type) -> Value {
@@ -48,8 +48,8 @@ impl Value {
 
     fn join(self, other: Value, types: &Types) -> Value {
         match (self.ty, other.ty) {
-            (Type::Never, _) => other,
-            (_, Type::Never) => self,
+            (Type::NEVER, _) => other,
+            (_, Type::NEVER) => self,
             _ if self == other => self,
             _ if self.is_byte() && other.is_byte() => Value::BYTE,
             _ => Value::any(types.join(self.ty, other.ty)),
@@ -214,7 +214,7 @@ impl<'a> Builder<'a> {
 
     /// Adds the edges of `expr`, whose value goes to the node `to`.
     fn flow(&mut self, expr: &Expr, to: Option<Node>) {
-        let to = to.filter(|_| !matches!(expr.ty, Type::Void | Type::Never));
+        let to = to.filter(|_| !matches!(expr.ty, Type::VOID | Type::NEVER));
         let module = self.module;
         match &expr.op {
             Op::Const(constant) => self.give(Value::constant(*constant), to),

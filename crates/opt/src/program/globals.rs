@@ -38,7 +38,7 @@ pub fn run(module: &mut Module) {
 fn fold_initializers(module: &mut Module, start: FuncId, writes: &mut Table<GlobalId, u32>) {
     let mut code = module.functions[start].body.expr.take();
     let statements =
-        if code.is_seq() { code.args.as_mut_slice() } else { std::slice::from_mut(&mut code) };
+        if code.is_seq() { code.args.as_mut() } else { std::slice::from_mut(&mut code) };
     let mut earlier = Reach {
         functions: module.functions.with_each(false),
         globals: module.globals.with_each(false),
@@ -49,7 +49,7 @@ fn fold_initializers(module: &mut Module, start: FuncId, writes: &mut Table<Glob
                 if !earlier.globals[id] && is_constant(&statement.args[0], module) =>
             {
                 writes[id] -= 1;
-                module.globals[id].init = statement.take().args.remove(0);
+                module.globals[id].init = statement.take().args[0].take();
                 module.globals[id].mutable = writes[id] > 0;
             }
             _ => earlier.add(statement, module),

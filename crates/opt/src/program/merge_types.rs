@@ -116,12 +116,7 @@ fn layout(def: &TypeDef, survivors: &Table<TypeId, TypeId>) -> impl std::hash::H
 }
 
 fn rename(ty: Type, ids: &Table<TypeId, TypeId>) -> Type {
-    match ty {
-        Type::Ref { heap: Heap::Def(id), nullable } => {
-            Type::Ref { heap: Heap::Def(ids[id]), nullable }
-        }
-        other => other,
-    }
+    ty.def().map_or(ty, |id| Type::reference(Heap::Def(ids[id]), ty.is_nullable()))
 }
 
 struct Renaming<'a> {
@@ -149,11 +144,11 @@ impl Renaming<'_> {
     }
 
     fn ty(&self, ty: &mut Type) {
-        *ty = match ty {
-            Type::Tuple(_) => self.new.tuple(&Vec::from_iter(
-                self.old.values(ty).iter().map(|&ty| rename(ty, &self.ids)),
-            )),
-            _ => rename(*ty, &self.ids),
+        *ty = if ty.is_tuple() {
+            let values = self.old.values(ty).iter().map(|&ty| rename(ty, &self.ids));
+            self.new.tuple(&Vec::from_iter(values))
+        } else {
+            rename(*ty, &self.ids)
         };
     }
 

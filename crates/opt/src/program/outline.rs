@@ -87,14 +87,14 @@ fn is_whole_loop(expr: &Expr) -> bool {
     let has_loop = |expr: &Expr| {
         is_list(expr) && expr.args.last().is_some_and(|last| matches!(last.op, Op::Loop(_)))
     };
-    if !matches!(expr.op, Op::Block(_)) || expr.ty != Type::Void || !has_loop(expr) {
+    if !matches!(expr.op, Op::Block(_)) || expr.ty != Type::VOID || !has_loop(expr) {
         return false;
     }
     let mut labels = rustc_hash::FxHashSet::default();
     !expr.any(&mut |node| match node.op {
         Op::Block(label) | Op::Loop(label) => !labels.insert(label),
         Op::Break(label) | Op::Continue(label) => !labels.contains(&label),
-        _ => node.op == Op::Return,
+        _ => matches!(node.op, Op::Return),
     })
 }
 

@@ -7,10 +7,10 @@ use crate::edit::{edit_bodies, edit_body, first_tail, is_list, renumber, retain_
 pub fn run(module: &mut Module) {
     let Needs { params, result, .. } = Needs::find(module);
     let drops_result =
-        |module: &Module, id: FuncId| !result[id] && module.functions[id].result != Type::Never;
+        |module: &Module, id: FuncId| !result[id] && module.functions[id].result != Type::NEVER;
     let changes = |module: &Module, id: FuncId| {
         params[id].contains(&false)
-            || drops_result(module, id) && module.functions[id].result != Type::Void
+            || drops_result(module, id) && module.functions[id].result != Type::VOID
     };
     edit_bodies(module, |module, id, body| {
         let mut is_affected = changes(module, id);
@@ -24,7 +24,7 @@ pub fn run(module: &mut Module) {
             expr.rewrite(&mut |node| match node.op {
                 Op::Call(callee) => {
                     if drops_result(module, callee) {
-                        node.ty = Type::Void;
+                        node.ty = Type::VOID;
                     }
                     if params[callee].contains(&false) {
                         retain_args(node, body, module, |index| params[callee][index]);
@@ -49,7 +49,7 @@ pub fn run(module: &mut Module) {
     });
     for id in module.functions.ids() {
         if drops_result(module, id) {
-            module.functions[id].result = Type::Void;
+            module.functions[id].result = Type::VOID;
         }
         let mut needed = params[id].iter();
         module.functions[id].params.retain(|_| needed.next() == Some(&true));
@@ -81,7 +81,7 @@ impl Needs {
         };
         for (id, function) in module.functions.iter() {
             preload(&function.body.expr);
-            needs.visit(&function.body.expr, id, function.result != Type::Void);
+            needs.visit(&function.body.expr, id, function.result != Type::VOID);
             if pinned[id] {
                 (0..function.params.len()).for_each(|index| needs.need((id, index)));
             }
@@ -107,7 +107,7 @@ impl Needs {
             Op::Call(callee) => {
                 self.result[callee] |= is_used;
                 for (index, arg) in expr.args.iter().enumerate() {
-                    match if arg.op == Op::Refine { &arg.args[0].op } else { &arg.op } {
+                    match if matches!(arg.op, Op::Refine) { &arg.args[0].op } else { &arg.op } {
                         Op::Get(local) => {
                             self.passed_from[callee][index].push((function, local.0 as usize))
                         }
@@ -121,7 +121,7 @@ impl Needs {
                     self.visit(
                         arg,
                         function,
-                        if index >= first_tail { expr.ty != Type::Void } else { !is_list(expr) },
+                        if index >= first_tail { expr.ty != Type::VOID } else { !is_list(expr) },
                     );
                 }
             }
