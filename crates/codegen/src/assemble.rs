@@ -11,10 +11,11 @@ use wasm_encoder::{
     TagSection, TagType,
 };
 use zenac_diagnostics::Sources;
-use zenac_ir::{Exported, FuncId, GlobalId, Table, Type, TypeId};
+use zenac_ir::{Exported, FuncId, GlobalId};
 
 use crate::code::{Code, Ins};
 use crate::constants::Data;
+use crate::counts::Counts;
 use crate::encode::Encoder;
 use crate::program::Program;
 use crate::sites::Marks;
@@ -31,7 +32,7 @@ pub fn module(
     data: &Data,
     sources: &Sources,
 ) -> Result<Output, Error> {
-    let counts = Counts::new(program, bodies.values().chain(inits.values()));
+    let counts = Counts::new(program, &Vec::from_iter(bodies.values().chain(inits.values())));
     let (functions, globals) = (function_order(program, &counts), global_order(&inits, &counts));
     let mut encoder = Encoder {
         program,
@@ -46,8 +47,9 @@ pub fn module(
     // Function types are collected as they are met, so the type section is the last to be made.
     let (imports, signatures) = function_sections(&mut encoder, &functions);
     let tags = tag_section(&mut encoder);
-    let global_section = global_section(&mut encoder, &globals, &inits);
-    let (code, marks) = code_section(&mut encoder, &functions, &bodies)?;
+    counts.tuple_blocks.iter().for_each(|&ty| encoder.types.add_tuple_block(ty));
+    let global_section = global_section(&encoder, &globals, &inits);
+    let (code, marks) = code_section(&encoder, &functions, &bodies)?;
 
     let mut module = Module::new();
     add(&mut module, &encoder.types.section());
@@ -73,7 +75,7 @@ pub fn module(
     if options.debug {
         module.section(&name_section(&encoder, &functions, &globals));
     }
-    if options.debug || options.runner {
+    if options.has_sites() {
         add_custom(&mut module, "zenac.sites", &marks.section(program, sources));
     }
     if let Some(url) = options.source_map_url.as_ref().filter(|_| options.debug) {
@@ -83,48 +85,6 @@ pub fn module(
     }
     let source_map = options.debug.then(|| source_map::write(program, &marks, code_start, sources));
     Ok(Output { wasm: module.finish(), source_map })
-}
-
-/// How often each thing is named.
-struct Counts {
-    types: Table<TypeId, u32>,
-    functions: Table<FuncId, u32>,
-    globals: Table<GlobalId, u32>,
-}
-
-impl Counts {
-    fn new<'c>(program: &Program, all_code: impl Iterator<Item = &'c Code>) -> Counts {
-        let module = program.module;
-        let mut types = module.types.defs.with_each(0);
-        let mut functions = program.for_each_function(0);
-        let mut globals = module.globals.with_each(0);
-        let mut count = |ty: Type| {
-            module.types.values(&ty).iter().filter_map(|ty| ty.def()).for_each(|id| types[id] += 1);
-        };
-        for function in program.functions.iter().map(|&id| program.function(id)) {
-            function.params.iter().chain([&function.result]).for_each(|&ty| count(ty));
-        }
-        program.globals.iter().for_each(|&id| count(module.globals[id].ty));
-        if program.uses.exceptions {
-            count(module.exception);
-        }
-        for code in all_code {
-            code.locals.values().iter().for_each(|&ty| count(ty));
-            for instruction in &code.instructions {
-                match *instruction {
-                    Ins::Call(id) => functions[id] += 1,
-                    Ins::GlobalGet(id) | Ins::GlobalSet(id) => globals[id] += 1,
-                    Ins::Open(_, ty) | Ins::Select(ty) | Ins::Cast { to: ty, .. } => count(ty),
-                    Ins::On(id, _) | Ins::Test(id) => count(Type::nullable(id)),
-                    Ins::BrOnCast { from, to, .. } => {
-                        [from, Type::nullable(to)].into_iter().for_each(&mut count)
-                    }
-                    _ => {}
-                }
-            }
-        }
-        Counts { types, functions, globals }
-    }
 }
 
 /// Imports have to come first.
@@ -197,7 +157,7 @@ fn tag_section(encoder: &mut Encoder) -> TagSection {
 }
 
 fn global_section(
-    encoder: &mut Encoder,
+    encoder: &Encoder,
     order: &IndexSet<GlobalId>,
     inits: &IndexMap<GlobalId, Code>,
 ) -> GlobalSection {
@@ -239,15 +199,19 @@ fn export_section(encoder: &Encoder) -> ExportSection {
 }
 
 fn code_section(
-    encoder: &mut Encoder,
+    encoder: &Encoder,
     order: &[FuncId],
     bodies: &IndexMap<FuncId, Code>,
 ) -> Result<(CodeSection, Marks), Error> {
     let program = encoder.program;
     let (mut section, mut marks) = (CodeSection::new(), Marks::default());
-    for (&id, code) in order.iter().filter_map(|id| bodies.get_key_value(id)) {
+    let in_order = order.iter().filter_map(|id| bodies.get_key_value(id)).collect();
+    let encoded = zenac_threads::map(in_order, program.is_big(), |(&id, code)| {
         let mut offsets = Vec::new();
         let body = encoder.body(code, &mut offsets);
+        (id, code, body, if program.options.has_sites() { offsets } else { Vec::new() })
+    });
+    for (id, code, body, offsets) in encoded {
         limits::check_body(program, id, code.locals.len(), body.len())?;
         section.raw(&body);
         let start = encoded_len(bodies.len()) + section.byte_len() - body.len();

@@ -2,8 +2,8 @@
 //! open blocks and leaves out what cannot be reached.
 
 use zenac_ir::{
-    Constant, FuncId, GlobalId, Label, LocalId, Memory, Numeric, Site, Table, TrapCause, Type,
-    TypeId,
+    Body, Constant, FuncId, GlobalId, Label, List, LocalId, Memory, Numeric, Site, Table,
+    TrapCause, Type, TypeId,
 };
 
 /// A function's body, or a global's initialiser, without its final `end`.
@@ -20,10 +20,10 @@ pub struct Code {
 
 /// The target of a branch: the position of the instruction that opens it, or `FUNCTION`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Target(pub usize);
+pub struct Target(pub u32);
 
 impl Target {
-    pub const FUNCTION: Target = Target(usize::MAX);
+    pub const FUNCTION: Target = Target(u32::MAX);
 }
 
 /// Names one state of the operand stack. Where two places have the same, the stack holds the very same
@@ -41,7 +41,7 @@ pub enum Ins {
     Br(Target),
     BrIf(Target),
     /// The default is the last.
-    BrTable(Box<[Target]>),
+    BrTable(List<Target>),
     /// Branches if the operand, of type `from`, is a `to`.
     BrOnCast {
         target: Target,
@@ -128,20 +128,22 @@ struct OpenBlock {
 }
 
 impl Writer {
-    pub fn new(locals: Table<LocalId, Type>, param_count: usize, label_count: u32) -> Writer {
+    /// `nodes` is the size of the body, which is about the number of instructions.
+    pub fn new(body: &Body, param_count: usize, nodes: usize) -> Writer {
+        let room = nodes + nodes / 4;
         Writer {
             code: Code {
-                locals,
+                locals: body.locals.clone(),
                 param_count,
-                instructions: Vec::new(),
-                sites: Vec::new(),
+                instructions: Vec::with_capacity(room),
+                sites: Vec::with_capacity(room),
                 data: Vec::new(),
             },
             site: Site::NONE,
             stack: Stack(0),
             stacks: 0,
             open: Vec::new(),
-            innermost: vec![None; label_count as usize].into(),
+            innermost: vec![None; body.label_count as usize].into(),
             reachable: true,
         }
     }
@@ -166,6 +168,7 @@ impl Writer {
         self.code.locals[local]
     }
 
+    #[inline]
     pub fn push(&mut self, instruction: Ins) {
         if !self.reachable {
             return;
@@ -232,7 +235,7 @@ impl Writer {
             return Target::FUNCTION;
         };
         block.is_targeted |= self.reachable;
-        block.position.map_or(Target::FUNCTION, Target)
+        block.position.map_or(Target::FUNCTION, |position| Target(position as u32))
     }
 
     pub fn br(&mut self, label: Label) {

@@ -20,8 +20,9 @@ pub struct Encoder<'a> {
 
 impl Encoder<'_> {
     /// A function's locals and instructions. `offsets` gets where each instruction starts.
-    pub fn body(&mut self, code: &Code, offsets: &mut Vec<usize>) -> Vec<u8> {
-        let mut bytes = Vec::new();
+    pub fn body(&self, code: &Code, offsets: &mut Vec<usize>) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(3 * code.instructions.len());
+        offsets.reserve(code.instructions.len());
         let runs: Vec<_> = code.locals.values()[code.param_count..].chunk_by(Type::eq).collect();
         runs.len().encode(&mut bytes);
         for run in runs {
@@ -33,7 +34,7 @@ impl Encoder<'_> {
         bytes
     }
 
-    pub fn instructions(&mut self, code: &Code, bytes: &mut Vec<u8>, offsets: &mut Vec<usize>) {
+    pub fn instructions(&self, code: &Code, bytes: &mut Vec<u8>, offsets: &mut Vec<usize>) {
         // The positions of the open blocks, which ascend.
         let mut open = Vec::new();
         for (position, instruction) in code.instructions.iter().enumerate() {
@@ -48,7 +49,7 @@ impl Encoder<'_> {
                 _ => self.other(instruction, &open, bytes),
             }
             match instruction {
-                Ins::Open(..) => open.push(position),
+                Ins::Open(..) => open.push(position as u32),
                 Ins::End => drop(open.pop()),
                 _ => {}
             }
@@ -56,12 +57,12 @@ impl Encoder<'_> {
     }
 
     /// Any instruction that has no function of its own below.
-    fn other(&mut self, instruction: &Ins, open: &[usize], bytes: &mut Vec<u8>) {
+    fn other(&self, instruction: &Ins, open: &[u32], bytes: &mut Vec<u8>) {
         let depth = |Target(position)| match open.binary_search(&position) {
             Ok(index) => (open.len() - 1 - index) as u32,
             Err(_) => open.len() as u32,
         };
-        let types = &mut self.types;
+        let types = &self.types;
         let mut sink = InstructionSink::new(bytes);
         match *instruction {
             Ins::Open(BlockKind::Block, ty) => sink.block(types.block(ty)),

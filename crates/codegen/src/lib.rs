@@ -10,6 +10,7 @@ mod assemble;
 mod classes;
 mod code;
 mod constants;
+mod counts;
 mod encode;
 mod limits;
 mod locals;
@@ -22,9 +23,6 @@ mod types;
 use wasmparser::{Parser, ValidPayload, Validator};
 use zenac_diagnostics::{Diagnostic, Sources};
 use zenac_ir::Module;
-
-/// With more functions than this, emitting takes a few milliseconds.
-const WORTH_THREADS: usize = 200;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -39,6 +37,13 @@ pub struct Options {
     pub export_start: bool,
     /// Where a debugger finds the source map, relative to the module.
     pub source_map_url: Option<String>,
+}
+
+impl Options {
+    /// Whether the module will hold places for backtraces.
+    pub fn has_sites(&self) -> bool {
+        self.debug || self.runner
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -60,7 +65,7 @@ pub fn emit(module: &Module, sources: &Sources, options: &Options) -> Result<Out
     let (program, mut data) = program::Program::new(module, options);
     limits::check_program(&program)?;
     let functions: Vec<_> = program.defined_functions().collect();
-    let is_big = functions.len() > WORTH_THREADS;
+    let is_big = program.is_big();
     let bodies = zenac_threads::map(functions, is_big, |id| {
         (id, locals::tighten(lower::function(&program, id)))
     });

@@ -16,11 +16,12 @@ pub fn tighten(mut code: Code) -> Code {
     code.locals.values_mut().iter_mut().for_each(|ty| *ty = ty.with_nullable(true));
     keep_on_stack(&mut code);
     merge_neighbours(&mut code);
-    let lives = find_lives(&code);
+    let ends = loop_ends(&code);
+    let lives = find_lives(&code, &ends);
     remove_dead_stores(&mut code, &lives);
     share_slots(&mut code, &lives);
     merge_neighbours(&mut code);
-    remove_first_zeros(&mut code);
+    remove_first_zeros(&mut code, &ends);
     order_slots(&mut code);
     code
 }
@@ -29,7 +30,7 @@ pub fn tighten(mut code: Code) -> Code {
 fn keep_on_stack(code: &mut Code) {
     let mut last_store = code.locals.with_each(usize::MAX);
     // The stores whose value could still be on the stack, outermost first.
-    let mut candidates = Vec::new();
+    let mut candidates = Vec::with_capacity(code.locals.len());
     for position in 0..code.instructions.len() {
         match code.instructions[position] {
             Ins::Set(local, _) | Ins::Tee(local) => {
@@ -86,13 +87,12 @@ struct Life {
 
 /// A life runs from the first store to the last read, and covers any loop around a read whose value
 /// may come from outside that loop or from its previous turn.
-fn find_lives(code: &Code) -> Table<LocalId, Life> {
-    let ends = block_ends(code);
+fn find_lives(code: &Code, ends: &LoopEnds) -> Table<LocalId, Life> {
     let mut lives = code.locals.with_each(Life { start: usize::MAX, end: None });
     lives.values_mut()[..code.param_count].iter_mut().for_each(|life| life.start = 0);
     // The last store that every path to here has made, and the older values to restore after each block.
     let mut sure_store = code.locals.with_each(0);
-    let mut replaced: Vec<(LocalId, usize)> = Vec::new();
+    let mut replaced: Vec<(LocalId, usize)> = Vec::with_capacity(code.locals.len());
     let (mut blocks, mut loops) = (Vec::new(), Vec::new());
     for (position, instruction) in code.instructions.iter().enumerate() {
         match *instruction {
@@ -123,13 +123,15 @@ fn find_lives(code: &Code) -> Table<LocalId, Life> {
     lives
 }
 
-/// The position of the `End` of each block, by that of its `Open`.
-fn block_ends(code: &Code) -> FxHashMap<usize, usize> {
+/// The position of the `End` of each loop, by that of its `Open`.
+type LoopEnds = FxHashMap<usize, usize>;
+
+fn loop_ends(code: &Code) -> LoopEnds {
     let (mut open, mut ends) = (Vec::new(), FxHashMap::default());
     for (position, instruction) in code.instructions.iter().enumerate() {
         match instruction {
-            Ins::Open(..) => open.push(position),
-            Ins::End => ends.extend(open.pop().map(|start| (start, position))),
+            Ins::Open(kind, _) => open.push((*kind == BlockKind::Loop).then_some(position)),
+            Ins::End => ends.extend(open.pop().flatten().map(|start| (start, position))),
             _ => {}
         }
     }
@@ -183,8 +185,7 @@ fn share_slots(code: &mut Code, lives: &Table<LocalId, Life>) {
 }
 
 /// Removes a store of zero to a slot that is still as the engine made it.
-fn remove_first_zeros(code: &mut Code) {
-    let ends = block_ends(code);
+fn remove_first_zeros(code: &mut Code, ends: &LoopEnds) {
     let mut is_untouched = code.locals.with_each(true);
     is_untouched.values_mut()[..code.param_count].fill(false);
     let (mut loop_end, mut zero) = (0, None);

@@ -83,6 +83,11 @@ impl<'a> Program<'a> {
         self.functions.iter().copied().filter(|&id| self.function(id).import.is_none())
     }
 
+    /// Whether emitting takes a few milliseconds, and so is worth sharing among threads.
+    pub fn is_big(&self) -> bool {
+        self.functions.len() > 200
+    }
+
     pub fn has_memory(&self) -> bool {
         self.module.needs_memory || self.uses.memory
     }

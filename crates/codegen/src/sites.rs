@@ -49,7 +49,7 @@ impl Marks {
         offsets: &[usize],
     ) {
         let options = program.options;
-        if !(options.debug || options.runner) {
+        if !options.has_sites() {
             return;
         }
         let mut current = (program.function(function).site, None);

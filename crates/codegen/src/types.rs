@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use wasm_encoder::{
     AbstractHeapType, ArrayType, BlockType, CompositeInnerType, CompositeType, FieldType, HeapType,
     RefType, StorageType, StructType, SubType, TypeSection, ValType,
@@ -22,16 +22,17 @@ pub struct TypeIndices<'a> {
     program: &'a Program<'a>,
     types: &'a Types,
     /// The struct and array types, in the order of their indices.
-    pub order: IndexSet<TypeId>,
-    signatures: IndexSet<(Vec<ValType>, Vec<ValType>)>,
+    pub order: IndexSet<TypeId, FxBuildHasher>,
+    signatures: IndexSet<(Vec<ValType>, Vec<ValType>), FxBuildHasher>,
+    tuple_blocks: FxHashMap<Type, u32>,
 }
 
 impl<'a> TypeIndices<'a> {
     /// `uses` counts how often the code and the signatures name each type.
     pub fn new(program: &'a Program, uses: &Table<TypeId, u32>) -> TypeIndices<'a> {
         let types = &program.module.types;
-        let mut indices =
-            TypeIndices { program, types, order: IndexSet::new(), signatures: IndexSet::new() };
+        let (order, signatures, tuple_blocks) = Default::default();
+        let mut indices = TypeIndices { program, types, order, signatures, tuple_blocks };
         let mut used: Vec<_> = uses.ids().filter(|&id| uses[id] > 0).collect();
         let mut seen = FxHashSet::default();
         used.iter().for_each(|&id| indices.add_after_its_parts(id, &mut seen));
@@ -87,11 +88,17 @@ impl<'a> TypeIndices<'a> {
         }
     }
 
-    pub fn block(&mut self, ty: Type) -> BlockType {
+    /// A block of several values needs a function type.
+    pub fn add_tuple_block(&mut self, ty: Type) {
+        let index = self.signature(&[], self.types.values(&ty));
+        self.tuple_blocks.insert(ty, index);
+    }
+
+    pub fn block(&self, ty: Type) -> BlockType {
         match self.types.values(&ty) {
             [] => BlockType::Empty,
             [only] => BlockType::Result(self.value(*only)),
-            several => BlockType::FunctionType(self.signature(&[], several)),
+            _ => BlockType::FunctionType(self.tuple_blocks[&ty]),
         }
     }
 

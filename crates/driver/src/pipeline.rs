@@ -123,8 +123,6 @@ impl Project {
 
     /// Optimises what [`Project::lower`] gave and turns it into WebAssembly.
     pub fn emit(&mut self, mut module: Module, options: &Options) -> Result<Output, Error> {
-        self.timings.time("optimise", || zenac_opt::optimize(&mut module, options.level));
-        let sources = self.embedded_sources(options);
         let emission = zenac_codegen::Options {
             debug: options.debug,
             runner: options.runner.is_some(),
@@ -132,6 +130,9 @@ impl Project {
             favor_size: options.level == Level::Size,
             source_map_url: options.source_map_url.clone(),
         };
+        module.sites.forgets_calls = !emission.has_sites();
+        self.timings.time("optimise", || zenac_opt::optimize(&mut module, options.level));
+        let sources = self.embedded_sources(options);
         let emitted =
             self.timings.time("emit", || zenac_codegen::emit(&module, &sources, &emission));
         let ir = options.print_ir.then(|| zenac_ir::print(&module));

@@ -57,6 +57,14 @@ impl<I: Id, T> Table<I, T> {
         I::from_index(self.items.len() - 1)
     }
 
+    /// Adds copies of `value` until there are at least `len` items.
+    pub fn grow(&mut self, len: usize, value: T)
+    where
+        T: Clone,
+    {
+        self.items.resize(len.max(self.items.len()), value);
+    }
+
     pub fn len(&self) -> usize {
         self.items.len()
     }

@@ -16,21 +16,24 @@ impl Site {
     pub const HIDDEN: Site = Site(u32::MAX - 1);
 }
 
-/// Several threads may add to it at once, so nothing may depend on the order of the ids.
+/// The sites of inlined code are numbered from here.
+const FIRST_COPY: u32 = 1 << 31;
+
+/// Several threads may inline at once, so nothing may depend on the order of the ids.
 #[derive(Clone, Debug, Default)]
 pub struct Sites {
-    origins: boxcar::Vec<Origin>,
+    spans: Vec<Span>,
+    copies: boxcar::Vec<Copied>,
     calls: boxcar::Vec<InlinedCall>,
+    /// Inlined code keeps the sites that it had. That saves time if no backtrace will be made.
+    pub forgets_calls: bool,
 }
 
+/// The site `inner` of a function that was copied in place of a call.
 #[derive(Clone, Copy, Debug)]
-enum Origin {
-    Source(Span),
-    /// The site `inner` of a function that was copied in place of a call.
-    Inlined {
-        inner: Site,
-        call: u32,
-    },
+struct Copied {
+    inner: Site,
+    call: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -50,29 +53,34 @@ pub struct Frame {
 
 impl Sites {
     pub fn add(&mut self, span: Span) -> Site {
-        self.push(Origin::Source(span))
+        self.spans.push(span);
+        Site(self.spans.len() as u32 - 1)
     }
 
     /// Records that `callee` is inlined at `call`. The result maps a site of the callee to that of
     /// its copy.
     pub fn inline(
         &self,
-        callee: Arc<str>,
+        callee: &Arc<str>,
         kind: FunctionKind,
         call: Site,
     ) -> impl Fn(Site) -> Site {
-        let call = self.calls.push(InlinedCall { callee, kind, site: call }) as u32;
-        move |inner| self.push(Origin::Inlined { inner, call })
+        let record = || self.calls.push(InlinedCall { callee: callee.clone(), kind, site: call });
+        let call = (!self.forgets_calls).then(record);
+        move |inner| match call {
+            Some(call) => {
+                Site(FIRST_COPY + self.copies.push(Copied { inner, call: call as u32 }) as u32)
+            }
+            None => inner,
+        }
     }
 
     /// The innermost place, for a source map.
     pub fn span(&self, mut site: Site) -> Option<Span> {
-        loop {
-            match *self.origins.get(site.0 as usize)? {
-                Origin::Source(span) => return Some(span),
-                Origin::Inlined { inner, .. } => site = inner,
-            }
+        while let Some(copied) = self.copied(site) {
+            site = copied.inner;
         }
+        self.spans.get(site.0 as usize).copied()
     }
 
     /// The calls that are active at a site in `function`, innermost first. The last is in
@@ -90,7 +98,7 @@ impl Sites {
         kind: FunctionKind,
         frames: &mut Vec<Frame>,
     ) {
-        if let Some(&Origin::Inlined { inner, call }) = self.origins.get(site.0 as usize) {
+        if let Some(Copied { inner, call }) = self.copied(site) {
             let call = &self.calls[call as usize];
             self.collect_frames(inner, &call.callee, call.kind, frames);
             self.collect_frames(call.site, function, kind, frames);
@@ -99,7 +107,7 @@ impl Sites {
         }
     }
 
-    fn push(&self, origin: Origin) -> Site {
-        Site(self.origins.push(origin) as u32)
+    fn copied(&self, site: Site) -> Option<Copied> {
+        self.copies.get(site.0.checked_sub(FIRST_COPY)? as usize).copied()
     }
 }

@@ -1,7 +1,7 @@
 //! Small rewrites that many passes share.
 
 use zenac_ir::{
-    Body, Expr, Field, FuncId, Function, Label, LocalId, Module, Numeric, Op, Table, Type,
+    Body, Expr, Field, FuncId, Function, Label, LocalId, Module, Numeric, Op, Table, Type, scan,
 };
 
 use crate::analysis::effects::Effects;
@@ -43,18 +43,19 @@ pub fn edit_bodies(module: &mut Module, edit: impl Fn(&Module, FuncId, &mut Body
     bodies.into_iter().for_each(|(id, body)| module.functions[id].body = body);
 }
 
-/// Runs `edit` on the code of one function after another, while the module can still be changed.
-pub fn edit_bodies_in_turn(
-    module: &mut Module,
-    mut edit: impl FnMut(&mut Module, FuncId, &mut Body),
-) {
-    for id in module.functions.ids() {
-        if module.functions[id].import.is_none() {
-            let mut body = std::mem::take(&mut module.functions[id].body);
-            edit(module, id, &mut body);
-            module.functions[id].body = body;
-        }
-    }
+/// Visits every node of the program, on every core if there are many. Each share of the nodes goes
+/// into a copy of `empty`.
+pub fn scan_in_shares<T: Clone + Send + Sync>(
+    module: &Module,
+    empty: T,
+    visit: impl Fn(&mut T, &Expr) + Sync,
+) -> Vec<T> {
+    let code = Vec::from_iter(all_code(module));
+    zenac_threads::map_shares(&code, is_worth_threads(module), |share| {
+        let mut found = empty.clone();
+        scan(share.iter().copied(), |node| visit(&mut found, node));
+        found
+    })
 }
 
 /// The code of every function and global.
@@ -218,7 +219,8 @@ pub fn rename(
 /// Drops unused locals and labels, and numbers the rest in order of appearance after the given
 /// parameters.
 pub fn renumber(body: &mut Body, params: impl Iterator<Item = LocalId>) {
-    let old = std::mem::take(&mut body.locals);
+    let room = Vec::with_capacity(body.locals.len());
+    let old = std::mem::replace(&mut body.locals, room.into());
     let mut locals: Table<LocalId, Option<LocalId>> = old.with_each(None);
     let mut labels: Table<Label, Option<Label>> = vec![None; body.label_count as usize].into();
     let (new, count) = (&mut body.locals, &mut body.label_count);

@@ -15,9 +15,9 @@ mod retype;
 use zenac_ir::Module;
 
 use crate::function::Phase;
-use crate::program::prune::{self, Census};
+use crate::program::census::Census;
 use crate::program::{
-    constant_objects, fields, flow, globals, merge_functions, merge_types, outline, roots,
+    constant_objects, fields, flow, globals, merge_functions, merge_types, outline, prune, roots,
     signatures,
 };
 

@@ -11,13 +11,11 @@ pub struct Exits {
     pub returned: Type,
 }
 
-impl Default for Exits {
-    fn default() -> Exits {
-        Exits { breaks: Vec::new(), returned: Type::NEVER }
-    }
-}
-
 impl Exits {
+    pub fn new(body: &Body) -> Exits {
+        Exits { breaks: vec![Type::NEVER; body.label_count as usize], returned: Type::NEVER }
+    }
+
     pub fn of(&mut self, label: zenac_ir::Label) -> &mut Type {
         let index = label.0 as usize;
         if self.breaks.len() <= index {
@@ -42,7 +40,7 @@ pub fn retype_all(
     body: &Body,
     visit: &mut impl FnMut(&mut Expr, &Module),
 ) {
-    let mut exits = Exits::default();
+    let mut exits = Exits::new(body);
     expr.rewrite(&mut |node| {
         retype(node, module, body, &mut exits);
         visit(node, module);

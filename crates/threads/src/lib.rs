@@ -42,6 +42,16 @@ pub fn map<T: Send, U: Send>(items: Vec<T>, is_big: bool, work: impl Fn(T) -> U 
     }
 }
 
+/// Like [`map`], but cuts the items into a few runs and applies `work` to each run.
+pub fn map_shares<T: Sync, U: Send>(
+    items: &[T],
+    is_big: bool,
+    work: impl Fn(&[T]) -> U + Sync,
+) -> Vec<U> {
+    let shares = if is_big { 2 * MOST_WORKERS } else { 1 };
+    map(items.chunks(items.len().div_ceil(shares).max(1)).collect(), is_big, work)
+}
+
 /// Runs `work`, which calls [`map`] many times, on one of the threads that share those calls if it
 /// `is_big`. Each call then has one thread less to wake and to wait for.
 pub fn among_workers<T: Send>(is_big: bool, work: impl FnOnce() -> T + Send) -> T {

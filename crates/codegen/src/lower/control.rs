@@ -48,7 +48,7 @@ impl Lowering<'_> {
     pub(super) fn control(&mut self, expr: &Expr, dest: Dest) {
         match expr.op {
             Op::Seq => self.sequence(Sequence::of(&expr.args), dest),
-            Op::Block(label) if !self.break_counts.contains_key(&label) => {
+            Op::Block(label) if self.break_counts[label] == 0 => {
                 self.sequence(Sequence::of(&expr.args), dest);
             }
             Op::Block(label) => self.joined(dest, |this, dest| {
@@ -170,7 +170,7 @@ impl Lowering<'_> {
         let last =
             std::iter::successors(Some(guard.leave), |it| it.args.last().filter(|_| it.is_seq()));
         let Some(Op::Break(label)) = last.last().map(|jump| &jump.op) else { return false };
-        if dest == self.function_end || self.break_counts[label] > if is_plain { 2 } else { 8 } {
+        if dest == self.function_end || self.break_counts[*label] > if is_plain { 2 } else { 8 } {
             return false;
         }
         if is_plain {

@@ -7,8 +7,8 @@ mod switches;
 
 use rustc_hash::FxHashMap;
 use zenac_ir::{
-    Body, Constant, Expr, FuncId, GlobalId, Heap, Label, LocalId, Numeric, Op, Site, Type, TypeId,
-    Types,
+    Body, Constant, Expr, FuncId, GlobalId, Heap, Label, LocalId, Numeric, Op, Site, Table, Type,
+    TypeId, Types, scan,
 };
 
 use crate::code::{Access, Code, Ins, Writer};
@@ -16,7 +16,6 @@ use crate::constants;
 use crate::program::Program;
 
 pub fn function(program: &Program, id: FuncId) -> Code {
-    zenac_ir::preload(&program.function(id).body.expr);
     let function = program.function(id);
     let result = if function.result == Type::NEVER { Type::VOID } else { function.result };
     let mut lowering = Lowering::new(program, &function.body, function.params.len(), result);
@@ -47,7 +46,7 @@ struct Lowering<'a> {
     function_end: Dest,
     /// Where a `Break` of each open block goes. Its `exit` is always set.
     block_ends: FxHashMap<Label, Dest>,
-    break_counts: FxHashMap<Label, usize>,
+    break_counts: Table<Label, u32>,
 }
 
 /// What becomes of an expression's value, and where control goes after it.
@@ -65,13 +64,15 @@ impl Dest {
 
 impl<'a> Lowering<'a> {
     fn new(program: &'a Program, body: &Body, params: usize, result: Type) -> Self {
-        let mut out = Writer::new(body.locals.clone(), params, body.label_count);
-        let mut break_counts = FxHashMap::default();
-        body.expr.walk(&mut |expr| {
+        let mut break_counts = Table::from(vec![0; body.label_count as usize]);
+        let mut nodes = 0;
+        scan([&body.expr], |expr| {
+            nodes += 1;
             if let Op::Break(label) = expr.op {
-                *break_counts.entry(label).or_default() += 1;
+                break_counts[label] += 1;
             }
         });
+        let mut out = Writer::new(body, params, nodes);
         Lowering {
             program,
             types: &program.module.types,

@@ -54,10 +54,8 @@ pub struct Facts {
 impl Facts {
     /// Makes room for this many locals.
     pub fn grow(&mut self, local_count: usize) {
-        while self.known.len() < local_count {
-            self.assignments.push(0);
-            self.known.push(None);
-        }
+        self.assignments.grow(local_count, 0);
+        self.known.grow(local_count, None);
     }
 
     pub fn version(&self, local: LocalId) -> Version {

@@ -182,7 +182,7 @@ impl Optimizer<'_> {
         original.locals.values().iter().for_each(|&ty| _ = body.new_local(ty));
         body.label_count += original.label_count;
         let end = body.new_label();
-        let inlined_site = self.module.sites.inline(function.name.clone(), function.kind, call);
+        let inlined_site = self.module.sites.inline(&function.name, function.kind, call);
         let mut returns = false;
         code.rewrite(&mut |node| {
             rename(&mut node.op, &mut |local| LocalId(first_param.0 + local.0), &mut |label| {

@@ -118,7 +118,6 @@ impl Optimizer<'_> {
     /// Gives the function's summary, or `None` if it must wait for its task's needs.
     fn run(mut self) -> Option<Summary> {
         let mut body = std::mem::take(&mut self.task.body);
-        preload(&body.expr);
         let is_done = self.optimize(&mut body)
             && (!self.unroll_recursion(&mut body) || self.optimize(&mut body));
         self.task.body = body;
@@ -147,6 +146,7 @@ impl Optimizer<'_> {
     fn optimize(&mut self, body: &mut Body) -> bool {
         for _ in 0..MOST_TURNS {
             let contents = propagate::run(self, body);
+            self.task.may_recurse |= contents.recursion;
             if !self.task.needs.is_empty() {
                 return false;
             }

@@ -4,6 +4,8 @@
 use rustc_hash::FxHashMap;
 use zenac_ir::FuncId;
 
+use crate::program::census::Call;
+
 #[derive(Default)]
 pub struct Order {
     pub waves: Vec<Vec<FuncId>>,
@@ -14,15 +16,16 @@ pub struct Order {
 /// Orders the `roots` and all that they call, as far as those are `included`.
 pub fn callees_first<'a>(
     roots: &[FuncId],
-    callees: impl Fn(FuncId) -> &'a [FuncId],
+    callees: impl Fn(FuncId) -> &'a [Call],
     included: impl Fn(FuncId) -> bool,
 ) -> Order {
     let mut order = Order::default();
     // `None` while the function is on the path.
     let mut wave_of: FxHashMap<FuncId, Option<usize>> = FxHashMap::default();
+    let roots = Vec::from_iter(roots.iter().map(|&callee| Call { callee, in_loop: false }));
     let mut path = vec![(None, roots.iter())];
     while let Some((function, unseen)) = path.last_mut() {
-        if let Some(&next) = unseen.find(|&&it| included(it)) {
+        if let Some(next) = unseen.map(|call| call.callee).find(|&it| included(it)) {
             match wave_of.get(&next) {
                 Some(Some(_)) => {}
                 Some(None) if *function == Some(next) => {}
@@ -33,7 +36,7 @@ pub fn callees_first<'a>(
                 }
             }
         } else if let Some((Some(function), _)) = path.pop() {
-            let earlier = callees(function).iter().filter_map(|it| *wave_of.get(it)?);
+            let earlier = callees(function).iter().filter_map(|call| *wave_of.get(&call.callee)?);
             let wave = earlier.max().map_or(0, |latest| latest + 1);
             wave_of.insert(function, Some(wave));
             order.waves.resize(order.waves.len().max(wave + 1), Vec::new());

@@ -22,7 +22,7 @@ pub fn run(body: &mut Body) {
 fn visit(expr: &mut Expr, body: &mut Body) -> bool {
     let has_inner_loop = expr.args.iter_mut().fold(false, |any, arg| visit(arg, body) | any);
     let Op::Loop(label) = expr.op else { return has_inner_loop };
-    if !has_inner_loop && size(expr) <= LARGEST && is_worth_peeling(expr) {
+    if !has_inner_loop && is_worth_peeling(expr) && size(expr) <= LARGEST {
         *expr = Expr::seq(vec![first_turn(expr, label, body), expr.take()]);
     }
     true
@@ -31,14 +31,15 @@ fn visit(expr: &mut Expr, body: &mut Body) -> bool {
 /// Whether the loop counts, indexes one array on every turn, and has no call or allocation to dwarf
 /// the saving.
 fn is_worth_peeling(repeat: &Expr) -> bool {
-    let mut changing = FxHashSet::<LocalId>::default();
-    repeat.walk(&mut |node| changing.extend(assigned(&node.op)));
     let is_slow = |node: &Expr| {
         matches!(node.op, Op::Call(_) | Op::New(_) | Op::Try(_)) && node.ty != Type::NEVER
     };
-    !repeat.any(&mut |node| is_slow(node))
-        && repeat.args.iter().any(is_step)
-        && indexes_steady_array(repeat, &changing)
+    if !repeat.args.iter().any(is_step) || repeat.any(&mut |node| is_slow(node)) {
+        return false;
+    }
+    let mut changing = FxHashSet::<LocalId>::default();
+    repeat.walk(&mut |node| changing.extend(assigned(&node.op)));
+    indexes_steady_array(repeat, &changing)
 }
 
 fn is_step(statement: &Expr) -> bool {

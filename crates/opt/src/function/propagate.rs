@@ -20,7 +20,8 @@ pub fn run(optimizer: &mut Optimizer, body: &mut Body) -> Contents {
 
     edit_body(body, |body, expr| {
         let site = optimizer.top_of(expr);
-        let (facts, exits, arguments, contents, may_throw) = Default::default();
+        let exits = Exits::new(body);
+        let (facts, arguments, contents, may_throw) = Default::default();
         let mut walk = Propagator {
             optimizer,
             body,
@@ -366,9 +367,7 @@ impl Propagator<'_, '_> {
 
     fn add_locals(&mut self) {
         self.facts.grow(self.body.locals.len());
-        while self.usage.len() < self.body.locals.len() {
-            self.usage.push(Uses::default());
-        }
+        self.usage.grow(self.body.locals.len(), Uses::default());
     }
 
     fn operation(&mut self, expr: &mut Expr) {

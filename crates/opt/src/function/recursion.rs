@@ -15,7 +15,10 @@ impl Optimizer<'_> {
     /// Returns whether it changed anything.
     pub(super) fn unroll_recursion(&mut self, body: &mut Body) -> bool {
         let is_wanted = self.round.phase.is_last() && self.round.level == Level::Speed;
-        if !is_wanted || std::mem::replace(&mut self.task.is_unrolled, true) {
+        if !is_wanted
+            || !self.task.may_recurse
+            || std::mem::replace(&mut self.task.is_unrolled, true)
+        {
             return false;
         }
         let function = self.task.id;

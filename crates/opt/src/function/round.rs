@@ -12,7 +12,7 @@ use super::{Optimizer, Phase, devirtualize, order};
 use crate::Level;
 use crate::analysis::classes::Classes;
 use crate::edit::is_worth_threads;
-use crate::program::prune::Census;
+use crate::program::census::{Call, Census};
 
 /// How many waves may wait for one another, which bounds the compiler's own stack.
 const LONGEST_WAIT: u32 = 200;
@@ -40,7 +40,7 @@ pub struct Round<'c> {
     /// How many more nodes specialisation may copy.
     pub copy_budget: u32,
     /// The functions that each should wait for, as far as that shows before it is optimised.
-    callees: Table<FuncId, &'c [FuncId]>,
+    callees: Table<FuncId, &'c [Call]>,
 }
 
 #[derive(Default)]
@@ -75,6 +75,7 @@ pub struct Task {
     /// How many nodes have been inlined into it.
     pub growth: u32,
     pub layers: u32,
+    pub may_recurse: bool,
     pub is_unrolled: bool,
     /// How many more calls of each function there are.
     pub added_calls: FxHashMap<FuncId, i32>,
@@ -104,7 +105,7 @@ impl<'c> Round<'c> {
             let (callers, is_hot) = (census.callers[id], census.is_hot[id]);
             status.push(Status { progress, callers, is_hot, ..Status::default() });
             let is_frozen = phase.freezes(function.kind, &function.body.expr);
-            callees.push(if is_frozen { &[][..] } else { &census.callees[id] });
+            callees.push(if is_frozen { &[][..] } else { &census.calls[id] });
         }
         for export in &module.exports {
             if let Exported::Function(id) = export.item {
@@ -165,6 +166,7 @@ impl<'c> Round<'c> {
             result: module.functions[id].result,
             growth: 0,
             layers: self.status[id].layers,
+            may_recurse: false,
             is_unrolled: false,
             added_calls: FxHashMap::default(),
             needs: Vec::new(),

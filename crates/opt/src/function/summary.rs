@@ -6,7 +6,7 @@ use zenac_ir::{Expr, FuncId, LocalId, Op};
 use super::Optimizer;
 use super::devirtualize::{dispatches, is_dispatch};
 use crate::analysis::effects::is_pure;
-use crate::analysis::usage::{assigned, local_behind, size};
+use crate::analysis::usage::{assigned, local_behind, size, weight};
 use crate::edit::any_tail;
 
 /// A set of parameters. Those after the 64th are never in it.
@@ -44,16 +44,14 @@ pub struct Summary {
 impl Optimizer<'_> {
     pub(super) fn summarize(&self) -> Summary {
         let expr = &self.task.body.expr;
-        let may_throw = self.may_throw(expr);
         let mut summary = Summary {
-            size: size(expr),
-            may_throw,
             is_pure: is_pure(expr, self.module),
             returns_fresh: gives_fresh(expr),
             ..Summary::default()
         };
         let dispatches = is_dispatch(self.module.functions[self.task.id].kind, expr);
         self.scan(expr, dispatches, &mut summary);
+        summary.may_throw = summary.may_throw && (!summary.has_try || self.may_throw(expr));
         summary
     }
 
@@ -72,9 +70,11 @@ impl Optimizer<'_> {
     }
 
     fn scan(&self, expr: &Expr, in_dispatcher: bool, summary: &mut Summary) {
+        summary.size += weight(expr);
         let mut looks_at_first = false;
         match expr.op {
-            Op::Get(local) => summary.escaping.insert(Some(local)),
+            Op::Get(local) => return summary.escaping.insert(Some(local)),
+            Op::Throw => summary.may_throw = true,
             Op::Loop(_) => summary.has_loop = true,
             Op::Try(_) => summary.has_try = true,
             Op::Return => summary.returns_fresh |= expr.args.iter().any(gives_fresh),
@@ -84,6 +84,7 @@ impl Optimizer<'_> {
                 summary.dispatched.insert(local_behind(&expr.args[0]).filter(|_| in_dispatcher));
             }
             Op::Call(callee) => {
+                summary.may_throw |= self.call_may_throw(callee);
                 summary.is_recursive |= callee == self.task.id;
                 looks_at_first = dispatches(self.module, callee);
                 // What the targets of a dispatch do with their arguments is not known yet, so hope
@@ -105,6 +106,7 @@ impl Optimizer<'_> {
         assigned(&expr.op).iter().for_each(|&local| summary.assigned.insert(Some(local)));
         let skipped =
             usize::from(looks_at_first && expr.args.first().and_then(local_behind).is_some());
+        summary.size += expr.args[..skipped].iter().map(size).sum::<u32>();
         expr.args[skipped..].iter().for_each(|arg| self.scan(arg, in_dispatcher, summary));
     }
 }

@@ -2,9 +2,9 @@
 //! that have the same layout and that no test, cast or host tells apart.
 
 use rustc_hash::FxHashMap;
-use zenac_ir::{Expr, Heap, Module, Op, Table, Type, TypeDef, TypeId, Types, scan, scan_mut};
+use zenac_ir::{Expr, Heap, Module, Op, Table, Type, TypeDef, TypeId, Types, scan_mut};
 
-use crate::edit::{all_code, edit_bodies};
+use crate::edit::{edit_bodies, scan_in_shares};
 
 /// Merging the types of fields makes their owners equal, so it is repeated, at most this often.
 const MOST_ROUNDS: usize = 4;
@@ -50,9 +50,7 @@ fn named_by(op: &Op, mut visit: impl FnMut(TypeId)) {
 fn survey(module: &Module) -> (Table<TypeId, bool>, Table<TypeId, bool>) {
     let types = &module.types;
     let (mut is_named, mut is_tested) = (types.defs.with_each(false), types.defs.with_each(false));
-    let mut name = |ty: Type| {
-        types.values(&ty).iter().filter_map(|ty| ty.def()).for_each(|id| is_named[id] = true)
-    };
+    let mut name = |ty: Type| mark(ty, types, &mut is_named);
     name(module.exception);
     module.globals.values().iter().for_each(|global| name(global.ty));
     for function in module.functions.values() {
@@ -63,21 +61,36 @@ fn survey(module: &Module) -> (Table<TypeId, bool>, Table<TypeId, bool>) {
             .chain([&function.result])
             .for_each(|&ty| name(ty));
     }
-    scan(all_code(module), |node| {
-        name(node.ty);
-        named_by(&node.op, |id| name(Type::non_null(id)));
+    let nothing = (types.defs.with_each(false), types.defs.with_each(false));
+    let shares = scan_in_shares(module, nothing, |(is_named, is_tested), node| {
+        mark(node.ty, types, is_named);
+        named_by(&node.op, |id| is_named[id] = true);
         match node.op {
             Op::Is(_) | Op::ClassSwitch(_) => named_by(&node.op, |id| is_tested[id] = true),
-            Op::Cast => node.ty.def().into_iter().for_each(|id| is_tested[id] = true),
+            Op::Cast => mark(node.ty, types, is_tested),
             _ => {}
         }
     });
+    for (named, tested) in shares {
+        for id in types.defs.ids() {
+            is_named[id] |= named[id];
+            is_tested[id] |= tested[id];
+        }
+    }
     let mut pending: Vec<_> = types.defs.ids().filter(|&id| is_named[id]).collect();
     while let Some(id) = pending.pop() {
         let held = types[id].fields().iter().filter_map(|field| field.ty.def());
         pending.extend(held.filter(|&held| !std::mem::replace(&mut is_named[held], true)));
     }
     (is_named, is_tested)
+}
+
+/// Marks the struct and array types that `ty` refers to.
+#[inline]
+fn mark(ty: Type, types: &Types, marks: &mut Table<TypeId, bool>) {
+    if ty.is_ref() || ty.is_tuple() {
+        types.values(&ty).iter().filter_map(|ty| ty.def()).for_each(|id| marks[id] = true);
+    }
 }
 
 /// For each type, the one that it is merged into, whose id is no greater.

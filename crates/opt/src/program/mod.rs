@@ -1,5 +1,6 @@
 //! The passes over the whole program.
 
+pub mod census;
 pub mod constant_objects;
 pub mod fields;
 pub mod flow;

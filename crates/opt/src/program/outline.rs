@@ -5,25 +5,28 @@
 //! called from another loop, does.
 
 use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use zenac_ir::{Body, Expr, FuncId, Function, LocalId, Module, Op, Site, Type, scan};
 
-use super::prune::Census;
+use super::census::Census;
 use crate::analysis::usage::{Usage, Uses, assigned, usage};
-use crate::edit::{edit_bodies_in_turn, edit_body, is_list, renumber};
+use crate::edit::{edit_body, is_list, renumber};
 
 /// A loop that needs more parameters than this stays where it is.
 const MOST_PARAMS: usize = 24;
 
 pub fn run(module: &mut Module, census: &Census) {
-    edit_bodies_in_turn(module, |module, function, body| {
+    for function in module.functions.ids().filter(|&id| !census.is_hot[id]) {
         // A handler would miss the assignments that a loop made before it threw.
-        if !census.is_hot[function] && has_loops_and_no_handler(&body.expr) {
-            let usage = usage(body, module.functions[function].params.len());
-            edit_body(body, |body, expr| {
+        if has_loops_and_no_handler(&module.functions[function].body.expr) {
+            let mut body = std::mem::take(&mut module.functions[function].body);
+            let usage = usage(&body, module.functions[function].params.len());
+            edit_body(&mut body, |body, expr| {
                 Outliner { module, function, body, usage }.visit(expr, false)
             });
+            module.functions[function].body = body;
         }
-    });
+    }
 }
 
 fn has_loops_and_no_handler(code: &Expr) -> bool {
@@ -90,7 +93,7 @@ fn is_whole_loop(expr: &Expr) -> bool {
     if !matches!(expr.op, Op::Block(_)) || expr.ty != Type::VOID || !has_loop(expr) {
         return false;
     }
-    let mut labels = rustc_hash::FxHashSet::default();
+    let mut labels = FxHashSet::default();
     !expr.any(&mut |node| match node.op {
         Op::Block(label) | Op::Loop(label) => !labels.insert(label),
         Op::Break(label) | Op::Continue(label) => !labels.contains(&label),
@@ -98,8 +101,8 @@ fn is_whole_loop(expr: &Expr) -> bool {
     })
 }
 
-fn uses_in(region: &Expr) -> IndexMap<LocalId, Uses> {
-    let mut uses = IndexMap::<LocalId, Uses>::new();
+fn uses_in(region: &Expr) -> IndexMap<LocalId, Uses, FxBuildHasher> {
+    let mut uses = IndexMap::<LocalId, Uses, _>::default();
     region.walk(&mut |node| match node.op {
         Op::Get(local) => uses.entry(local).or_default().gets += 1,
         _ => assigned(&node.op).iter().for_each(|&local| uses.entry(local).or_default().sets += 1),
