@@ -152,7 +152,7 @@ pub enum ExprKind {
     /// For a member, the receiver is the first argument. Trailing optional arguments may be
     /// missing. Arguments and result have the types that the caller sees; those of the code that
     /// runs can differ through overriding, interfaces and `this`, and then need converting.
-    Call(Callee, Vec<Expr>),
+    Call(Callee, Box<[Expr]>),
     /// Allocates a zeroed object of this type (or finds its singleton) and runs the constructor.
     New(FuncId, Vec<Expr>),
     /// Runs a superclass's constructor. The first argument is the instance, typed as that class.
@@ -217,9 +217,9 @@ pub enum BinaryOp {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Callee {
     /// A function without a receiver, with an argument for each type parameter of its signature.
-    Function(FuncId, Vec<Type>),
+    Function(FuncId, Box<[Type]>),
     /// An instance member of the receiver, with the method's own type arguments.
-    Member(MemberRef, Vec<Type>),
+    Member(MemberRef, Box<[Type]>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

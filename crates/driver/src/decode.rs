@@ -84,7 +84,7 @@ fn looks_like_utf16(start: &[u8]) -> bool {
     let count = |zero: usize| {
         pairs.iter().filter(|pair| pair[zero] == 0 && printable(pair[1 - zero])).count()
     };
-    count(0).max(count(1)) * 4 > pairs.len() * 3
+    start.contains(&0) && count(0).max(count(1)) * 4 > pairs.len() * 3
 }
 
 /// Text may hold the odd control character in a string, but not many, and not at its very start.

@@ -107,6 +107,7 @@ impl Project {
                 || options.debug
                 || options.bindings.is_some(),
             bindings: options.bindings.is_some(),
+            leaks: !self.frees,
         };
         let zenac_mono::Lowered { module, interface, warnings } =
             self.with_program(|program, timings| {

@@ -8,7 +8,7 @@ use crate::{FuncId, GlobalId, Label, List, LocalId, Memory, Numeric, Site, Type,
 /// Except under the control operations, `args` are evaluated once, in order, each to one value, and
 /// then `op` happens. An argument may have any subtype of the type that is needed, `NEVER`
 /// included, and may hold statements and jumps.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Expr {
     pub op: Op,
     pub args: Box<[Expr]>,
@@ -18,6 +18,15 @@ pub struct Expr {
     /// Where this came from. Set it on calls, throws, operations that can trap and the first node
     /// of a statement.
     pub site: Site,
+}
+
+impl Clone for Expr {
+    #[inline]
+    fn clone(&self) -> Expr {
+        // Half of all nodes are leaves, and need no call.
+        let args = if self.args.is_empty() { Box::default() } else { self.args.clone() };
+        Expr { op: self.op.clone(), args, ty: self.ty, site: self.site }
+    }
 }
 
 // The time of every later stage grows with this.

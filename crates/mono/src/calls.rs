@@ -128,11 +128,12 @@ impl Lowering<'_, '_> {
 
     /// Converts each argument to its parameter's type. One without a parameter is only evaluated.
     pub fn arguments(&mut self, args: Vec<Value>, params: &[Type]) -> Vec<Expr> {
-        let mut params = params.iter();
-        Vec::from_iter(args.into_iter().map(|arg| match params.next() {
+        let (mut params, mut operands) = (params.iter(), Vec::with_capacity(args.len()));
+        operands.extend(args.into_iter().map(|arg| match params.next() {
             Some(&param) => self.convert(arg, param),
             None => discard(arg.expr),
-        }))
+        }));
+        operands
     }
 
     /// The operands fit the parameters.

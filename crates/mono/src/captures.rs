@@ -123,7 +123,8 @@ pub fn for_each_operand(expr: &Expr, visit: &mut dyn FnMut(&Expr)) {
         Store(_, two) | Bind(two) => two.iter().for_each(visit),
         If(three) => three.iter().for_each(visit),
         Block(all) | Template(all) | Tuple(all) | Array(all) => all.iter().for_each(visit),
-        Call(_, all) | New(_, all) | Construct(_, all) => all.iter().for_each(visit),
+        New(_, all) | Construct(_, all) => all.iter().for_each(visit),
+        Call(_, all) => all.iter().for_each(visit),
         Record(entries) => entries.iter().for_each(|(_, entry)| visit(entry)),
         CallValue(function, args) => std::iter::once(&**function).chain(args).for_each(visit),
         Try(parts) => {

@@ -28,10 +28,13 @@ enum Step {
 }
 
 impl Lowering<'_, '_> {
+    #[inline]
     pub fn convert(&mut self, value: Value, to: Type) -> Expr {
-        if value.ty == to || value.expr.ty == ir::Type::NEVER {
-            return value.expr;
-        }
+        let fits = value.ty == to || value.expr.ty == ir::Type::NEVER;
+        if fits { value.expr } else { self.change_type(value, to) }
+    }
+
+    fn change_type(&mut self, value: Value, to: Type) -> Expr {
         match (self.form(value.ty), self.form(to)) {
             (_, Form::Never) => then(value.expr, Expr::trap(TrapCause::FailedCast)),
             (_, Form::Void) => discard(value.expr),

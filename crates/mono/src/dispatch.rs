@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use zenac_check::model::{ClassKind, Implementation, MemberKey};
 use zenac_check::{ClassId, Type};
 use zenac_ir::{self as ir, Expr, FunctionKind, TrapCause};
@@ -31,11 +31,11 @@ struct Population {
     /// The live classes, and extension classes behind views, that are subtypes of it.
     subtypes: Vec<Type>,
     /// Those of them that a value of the type can have.
-    inhabitants: IndexSet<Type>,
+    inhabitants: IndexSet<Type, FxBuildHasher>,
     /// Whether that is all of them, because a cast or the host can produce any.
     is_open: bool,
     /// The interfaces that its values are converted to.
-    feeds: IndexSet<Type>,
+    feeds: IndexSet<Type, FxBuildHasher>,
     dispatchers: Vec<usize>,
 }
 

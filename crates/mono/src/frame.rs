@@ -105,8 +105,12 @@ impl Lowering<'_, '_> {
         for &ty in types {
             let repr = self.repr(ty);
             let count = self.module.types.values(&repr).len();
-            let parts = (next..next + count).map(|index| self.parameter(index)).collect();
-            let expr = if count == 0 { self.zero(ty) } else { self.module.types.pack(parts) };
+            let parts = (next..next + count).map(|index| self.parameter(index));
+            let expr = match count {
+                0 => self.zero(ty),
+                1 => self.parameter(next),
+                _ => self.module.types.pack(parts.collect()),
+            };
             values.push(Value::new(expr, ty));
             next += count;
         }
@@ -120,8 +124,11 @@ impl Lowering<'_, '_> {
     }
 
     pub fn read_temporaries(&mut self, locals: &[ir::LocalId]) -> Expr {
-        let values = locals.iter().map(|&local| self.frame.body.get(local)).collect();
-        self.module.types.pack(values)
+        let read = |&local| self.frame.body.get(local);
+        match locals {
+            [only] => read(only),
+            _ => self.module.types.pack(locals.iter().map(read).collect()),
+        }
     }
 
     /// Evaluates `expr` among the `steps`, and gives an expression for its value that may be

@@ -64,7 +64,8 @@ impl Lowering<'_, '_> {
     /// The receiver, if there is one, and the parameters; then the result.
     pub fn instance_signature(&mut self, instance: &Instance) -> (Vec<Type>, Type) {
         let signature = self.program.signature(instance.function);
-        let mut params = Vec::from_iter(instance.place.map(|place| place.host));
+        let mut params = Vec::with_capacity(1 + signature.params.len());
+        params.extend(instance.place.map(|place| place.host));
         for param in &signature.params {
             params.push(self.program.instantiate(param.ty, &instance.substitution));
         }
@@ -109,6 +110,7 @@ impl Lowering<'_, '_> {
         self.define(id, result, |this| {
             let Some(value) = &source.body.value else { return Expr::trap(TrapCause::Unreachable) };
             this.frame.source = Some(source.clone());
+            this.frame.variables.reserve(source.body.locals.ids().count());
             let locals = source.body.receiver.into_iter();
             let locals = locals.chain(source.body.params.iter().map(|param| param.local));
             let mut steps = Vec::new();

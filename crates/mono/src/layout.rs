@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use zenac_check::model::Implementation;
 use zenac_check::{MemberId, Primitive, Type, TypeKind};
 use zenac_ir::{self as ir, Expr};
@@ -23,7 +23,7 @@ pub const IDENTITY_HASH_FIELD: u32 = 0;
 #[derive(Default)]
 pub struct Layouts {
     /// A superclass comes before its subclasses.
-    classes: IndexMap<Type, ir::TypeId>,
+    classes: IndexMap<Type, ir::TypeId, FxBuildHasher>,
     products: FxHashMap<Type, ir::TypeId>,
     arrays: FxHashMap<Type, ir::TypeId>,
     /// The fields of a product, or those that a class adds to its superclass's.

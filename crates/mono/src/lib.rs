@@ -56,6 +56,8 @@ pub struct Options {
     pub describe_errors: bool,
     /// Whether to export what the JavaScript bindings need.
     pub bindings: bool,
+    /// Whether to save the time that freeing the pass's own tables takes.
+    pub leaks: bool,
 }
 
 pub struct Lowered {

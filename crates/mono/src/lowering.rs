@@ -1,5 +1,7 @@
 //! The state of the whole pass, and the worklist that drives it.
 
+use std::mem::take;
+
 use indexmap::IndexMap;
 use zenac_check::model::Known;
 use zenac_check::{Program, Type};
@@ -106,8 +108,13 @@ impl<'p, 'a> Lowering<'p, 'a> {
             self.check_export_names();
         }
         self.errors.sort_keys();
-        let Bindings { interface, warnings, .. } = self.bindings;
-        (Lowered { module: self.module, interface, warnings }, self.errors.into_values().collect())
+        let errors = take(&mut self.errors).into_values().collect();
+        let Bindings { interface, warnings, .. } = take(&mut self.bindings);
+        let module = take(&mut self.module);
+        if self.options.leaks {
+            std::mem::forget(self);
+        }
+        (Lowered { module, interface, warnings }, errors)
     }
 
     pub fn drain(&mut self) {

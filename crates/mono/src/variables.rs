@@ -129,6 +129,9 @@ fn overwrite(storage: &Expr, value: Expr) -> Expr {
     if value.ty == ir::Type::NEVER {
         return value;
     }
+    if let Op::Get(only) = storage.op {
+        return Expr::set(only, value);
+    }
     let mut locals = Vec::new();
     storage.walk(&mut |part| {
         if let Op::Get(local) = part.op {

@@ -46,7 +46,7 @@ struct Lexer<'t> {
 impl<'t> Lexer<'t> {
     fn run(file: FileId, text: &'t str, at: usize, unclosed_string: Option<usize>) -> Lexer<'t> {
         let mut lexer = Lexer { file, text, at, unclosed_string, ..Lexer::default() };
-        lexer.out.tokens.reserve((text.len() - at) / 6);
+        lexer.out.tokens.reserve((text.len() - at) / 3);
         lexer.eat("\u{feff}");
         if lexer.rest().starts_with("#!") {
             lexer.line_comment();
@@ -78,8 +78,8 @@ impl<'t> Lexer<'t> {
     /// Skips white space and comments, and says whether a token follows.
     fn skip_trivia(&mut self) -> bool {
         loop {
+            self.skip_while(|byte| matches!(byte, b' ' | b'\t'..=b'\r'));
             match (self.peek(0), self.peek(1)) {
-                (b' ' | b'\t'..=b'\r', _) => self.at += 1,
                 (b'/', b'/') => self.line_comment(),
                 (b'/', b'*') => self.block_comment(),
                 (0x80.., _) => match self.rest().chars().next() {
@@ -407,14 +407,21 @@ impl<'t> Lexer<'t> {
     }
 
     fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
-        while wanted(self.peek(0)) {
-            self.at += 1;
-        }
+        let rest = self.text.as_bytes().get(self.at..).unwrap_or_default();
+        self.at += rest.iter().take_while(|&&byte| wanted(byte)).count();
     }
 }
 
 fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$'
+    const IS_WORD_BYTE: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte.is_ascii() {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'$';
+            byte += 1;
+        }
+        table
+    };
+    IS_WORD_BYTE[usize::from(byte)]
 }
 
 fn is_curly_quote(c: char) -> bool {

@@ -29,6 +29,9 @@ impl Level {
 }
 
 pub fn check_brackets(file: FileId, tokens: &[Token]) -> Result<(), Box<Diagnostic>> {
+    if tokens.len() <= MAX_NESTING {
+        return Ok(());
+    }
     let mut depth = 0;
     for &token in tokens {
         if opens(token.kind) {

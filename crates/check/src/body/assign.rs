@@ -356,8 +356,8 @@ impl<'a> Checker<'_, 'a> {
                 }
                 let receiver = self.as_receiver(receiver, &found);
                 ExprKind::Call(
-                    Callee::Member(found.reference(Part::Set), Vec::new()),
-                    vec![receiver, value],
+                    Callee::Member(found.reference(Part::Set), Box::default()),
+                    Box::new([receiver, value]),
                 )
                 .at(Type::VOID, span)
             }

@@ -120,7 +120,8 @@ impl<'a> Checker<'_, 'a> {
         if expected == DROPPED || values.iter().any(|value| value.ty == Type::VOID) {
             return values.into_iter().map(Expr::dropped).collect();
         }
-        let types: indexmap::IndexSet<Type> = values.iter().map(|value| value.ty).collect();
+        let types: indexmap::IndexSet<Type, rustc_hash::FxBuildHasher> =
+            values.iter().map(|value| value.ty).collect();
         let types: Vec<Type> = types.into_iter().collect();
         let joined = self.join(&types);
         let illegal = self.illegal_join(joined, &types, span);

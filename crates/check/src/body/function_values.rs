@@ -72,7 +72,10 @@ impl<'a> Checker<'_, 'a> {
             self.function_target(function),
         );
         self.record_use(name, target, ty);
-        Some(ExprKind::FunctionValue(Callee::Function(function, choice.type_args)).at(ty, span))
+        Some(
+            ExprKind::FunctionValue(Callee::Function(function, choice.type_args.into()))
+                .at(ty, span),
+        )
     }
 
     fn tear_off(
@@ -124,7 +127,7 @@ impl<'a> Checker<'_, 'a> {
             result,
             state: FunctionState::Blank,
         });
-        let callee = Callee::Member(found.reference(Part::Call), choice.type_args);
+        let callee = Callee::Member(found.reference(Part::Call), choice.type_args.into());
         self.may_use(found, Part::Call, span).then(|| ExprKind::FunctionValue(callee).at(ty, span))
     }
 

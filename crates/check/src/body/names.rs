@@ -76,7 +76,7 @@ impl Checker<'_, '_> {
         match meaning {
             Meaning::Local(local) => Access::Local(local),
             Meaning::Alias(def) => self.definition(def, name),
-            Meaning::Piped(value) => Access::Value(Expr { span: name.span, ..value }),
+            Meaning::Piped(value) => Access::Value(Expr { span: name.span, ..*value }),
             Meaning::Generic(lambda, signature) => {
                 self.record(name.span, Target::Local(declared), None);
                 Access::Generic(lambda, signature)

@@ -344,7 +344,10 @@ impl<'a> Checker<'_, 'a> {
             self.save(value, &mut steps)
         };
         let result = self.scoped(right.span, |checker| {
-            checker.define(Ident { name: Name::new("$"), span: left.span }, Meaning::Piped(piped));
+            checker.define(
+                Ident { name: Name::new("$"), span: left.span },
+                Meaning::Piped(Box::new(piped)),
+            );
             checker.expr(right, expected)
         });
         result.after(steps)

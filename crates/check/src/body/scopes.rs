@@ -33,21 +33,30 @@ pub(super) enum Meaning {
     /// Another name for a symbol, or for a generic or overloaded function.
     Alias(ValueDef),
     /// The `$` of a pipeline.
-    Piped(Expr),
+    Piped(Box<Expr>),
 }
 
 #[derive(Default)]
 pub(super) struct Scopes<'a> {
-    /// Every declaration of each name that is in scope, innermost last, with its depth.
-    meanings: FxHashMap<Name, Vec<(usize, Span, Meaning)>>,
+    /// Every declaration that is in scope, innermost last.
+    declarations: Vec<Declaration>,
+    /// The index of the innermost declaration of each name.
+    innermost: FxHashMap<Name, usize>,
     pub open: Vec<Scope<'a>>,
     /// The depths of the scopes whose local functions are being checked, innermost last.
     pub in_functions: Vec<usize>,
 }
 
+struct Declaration {
+    name: Ident,
+    meaning: Meaning,
+    depth: usize,
+    /// The index of the declaration that it shadows.
+    outer: Option<usize>,
+}
+
 #[derive(Default)]
 pub(super) struct Scope<'a> {
-    pub names: Vec<Name>,
     span: Span,
     pub functions: LocalFunctions<'a>,
     /// Those of its block, to explain a use that comes before its declaration.
@@ -57,20 +66,30 @@ pub(super) struct Scope<'a> {
 impl Scopes<'_> {
     /// What a name means, where it was declared, and how deep that is.
     pub fn get(&self, name: Name) -> Option<(Meaning, Span, usize)> {
-        self.meanings
-            .get(&name)?
-            .last()
-            .map(|(depth, span, meaning)| (meaning.clone(), *span, *depth))
+        let found = &self.declarations[*self.innermost.get(&name)?];
+        Some((found.meaning.clone(), found.name.span, found.depth))
     }
 
     pub fn names(&self) -> Vec<Name> {
-        self.open
-            .iter()
-            .rev()
-            .flat_map(|scope| scope.names.iter().rev())
-            .take(200)
-            .copied()
-            .collect()
+        self.declarations.iter().rev().take(200).map(|it| it.name.name).collect()
+    }
+
+    /// Declares a name in the innermost scope. Gives the place of an earlier one in that scope.
+    fn add(&mut self, name: Ident, meaning: Meaning) -> Option<Span> {
+        let depth = self.open.len();
+        let outer = self.innermost.insert(name.name, self.declarations.len());
+        self.declarations.push(Declaration { name, meaning, depth, outer });
+        outer.map(|it| &self.declarations[it]).filter(|it| it.depth == depth).map(|it| it.name.span)
+    }
+
+    fn close(&mut self) {
+        self.open.pop();
+        while let Some(ended) = self.declarations.pop_if(|it| it.depth > self.open.len()) {
+            match ended.outer {
+                Some(outer) => self.innermost.insert(ended.name.name, outer),
+                None => self.innermost.remove(&ended.name.name),
+            };
+        }
     }
 }
 
@@ -81,9 +100,7 @@ impl<'a> Checker<'_, 'a> {
         let type_scope = self.type_scope.clone();
         self.scopes.open.push(Scope { span, ..Scope::default() });
         let result = check(self);
-        for name in self.scopes.open.pop().map(|scope| scope.names).unwrap_or_default() {
-            self.scopes.meanings.get_mut(&name).and_then(Vec::pop);
-        }
+        self.scopes.close();
         self.type_scope = type_scope;
         self.flow.forget_locals_from(first_local);
         result
@@ -153,14 +170,9 @@ impl<'a> Checker<'_, 'a> {
             return;
         }
         self.refuse_shadowed_special_form(name);
-        let depth = self.scopes.open.len();
-        if let Some((_, earlier, _)) =
-            self.scopes.get(name.name).filter(|(.., found)| *found == depth)
-        {
+        if let Some(earlier) = self.scopes.add(name, meaning) {
             self.report(duplicate(name, earlier));
         }
-        self.scopes.meanings.entry(name.name).or_default().push((depth, name.span, meaning));
-        self.scope().names.push(name.name);
     }
 
     fn refuse_shadowed_special_form(&mut self, name: Ident) {

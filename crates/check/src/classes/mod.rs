@@ -11,6 +11,7 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::{SmallVec, smallvec};
 use zenac_diagnostics::{Diagnostic, Span};
 
 use crate::Program;
@@ -37,7 +38,7 @@ pub(crate) struct Entry {
     pub setter: Option<Implementation>,
     pub storage: Option<Implementation>,
     /// Every declaration through which this member can be reached.
-    pub fulfils: Vec<MemberId>,
+    pub fulfils: SmallVec<[MemberId; 4]>,
     /// Whether it overrides a member with an output `this`.
     pub overrides_this: bool,
     /// A library default whose name the class uses for something else. Only the interface sees it.
@@ -138,7 +139,7 @@ impl<'a> Program<'a> {
             getter: gets.then_some(at),
             setter: sets.then_some(at),
             storage: stores.then_some(at),
-            fulfils: vec![at.member],
+            fulfils: smallvec![at.member],
             overrides_this: false,
             is_hidden: false,
         }

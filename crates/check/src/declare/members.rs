@@ -277,13 +277,13 @@ impl<'a> Program<'a> {
             MemberKey::Name(name) if name.as_str().starts_with(['[', '+', '=']) => {
                 format!("operator {name}")
             }
-            MemberKey::Name(name) | MemberKey::Private(name) => name.to_string(),
+            MemberKey::Name(name) | MemberKey::Private(name) => name.as_str().to_owned(),
             MemberKey::Symbol(symbol) => format!(":{}", self.symbols[symbol].name),
         }
     }
 
     pub(crate) fn qualified(&self, class: ClassId, key: MemberKey) -> String {
-        format!("{}.{}", self.classes[class].name, self.key_text(key))
+        [self.classes[class].name.as_str(), ".", &self.key_text(key)].concat()
     }
 
     /// `Class.member`

@@ -111,7 +111,7 @@ impl Program<'_> {
             }
             _ => {
                 found.input = true;
-                self.substitute(ty, &Substitution(vec![(marker, self.classes[class].self_type)]))
+                self.substitute(ty, &Substitution::of(&[marker], &[self.classes[class].self_type]))
             }
         }
     }

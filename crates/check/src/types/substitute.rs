@@ -1,13 +1,14 @@
 //! Replacing type parameters, and other rewrites of the parts of a type.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{FunctionState, FunctionType, RecordField, Summary, TypeKind, TypeList};
 use crate::Program;
 use crate::ids::{ParamId, Type};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Substitution(pub Vec<(ParamId, Type)>);
+pub struct Substitution(pub SmallVec<[(ParamId, Type); 4]>);
 
 impl Substitution {
     pub fn of(params: &[ParamId], args: &[Type]) -> Self {
@@ -17,7 +18,7 @@ impl Substitution {
     }
 
     pub fn bind(&mut self, params: &[ParamId], args: &[Type]) {
-        self.0.extend(params.iter().copied().zip(args.iter().copied()));
+        params.iter().zip(args).for_each(|(&param, &arg)| self.0.push((param, arg)));
     }
 
     pub fn get(&self, param: ParamId) -> Option<Type> {
@@ -38,14 +39,18 @@ impl Rewrite<'_> {
             || (summary.has_state && self.erase_states)
     }
 
+    #[inline]
     fn apply(&mut self, program: &mut Program, ty: Type) -> Type {
-        let summary = program.types.summary(ty);
-        if !self.changes(summary) {
+        if !self.changes(program.types.summary(ty)) {
             return ty;
         }
-        if let Some(param) = program.types.as_param(ty) {
-            return self.substitution.get(param).unwrap_or(ty);
+        match program.types.as_param(ty) {
+            Some(param) => self.substitution.get(param).unwrap_or(ty),
+            None => self.apply_to_parts(program, ty),
         }
+    }
+
+    fn apply_to_parts(&mut self, program: &mut Program, ty: Type) -> Type {
         if let Some(&known) = self.done.get(&ty) {
             return known;
         }
@@ -53,7 +58,7 @@ impl Rewrite<'_> {
         if self.erase_states {
             result = program.with_state(result, FunctionState::Frozen);
         }
-        if summary.depth > 2 {
+        if program.types.depth(ty) > 2 {
             self.done.insert(ty, result);
         }
         result
@@ -73,13 +78,13 @@ impl Program<'_> {
 
     pub(crate) fn replace(&mut self, ty: Type, param: Type, by: Type) -> Type {
         match self.types.as_param(param) {
-            Some(param) => self.substitute(ty, &Substitution(vec![(param, by)])),
+            Some(param) => self.substitute(ty, &Substitution::of(&[param], &[by])),
             None => ty,
         }
     }
 
     pub(crate) fn mentions(&mut self, ty: Type, param: ParamId) -> bool {
-        self.substitute(ty, &Substitution(vec![(param, Type::ERROR)])) != ty
+        self.substitute(ty, &Substitution::of(&[param], &[Type::ERROR])) != ty
     }
 
     /// The type arguments of a class type, bound to the class's parameters.
@@ -131,7 +136,10 @@ impl Program<'_> {
             list.iter().map(|&part| rewrite(program, part)).collect()
         };
         let kind = match self.types.kind(ty).clone() {
-            TypeKind::Class(class, args) => TypeKind::Class(class, each(self, &args)),
+            TypeKind::Class(class, args) => {
+                let args: SmallVec<[Type; 4]> = args.iter().map(|&it| rewrite(self, it)).collect();
+                return self.types.class(class, &args);
+            }
             TypeKind::Distinct(alias, args) => TypeKind::Distinct(alias, each(self, &args)),
             TypeKind::Tuple(elements) => TypeKind::Tuple(each(self, &elements)),
             TypeKind::Inline(elements) => TypeKind::Inline(each(self, &elements)),
