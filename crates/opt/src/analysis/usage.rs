@@ -20,6 +20,17 @@ pub fn usage(body: &Body, param_count: usize) -> Usage {
     usage
 }
 
+/// How often each local is read.
+pub fn reads(body: &Body) -> Table<LocalId, u32> {
+    let mut reads = body.locals.with_each(0);
+    body.expr.walk(&mut |node| {
+        if let Op::Get(local) = node.op {
+            reads[local] += 1;
+        }
+    });
+    reads
+}
+
 pub fn count_uses(expr: &Expr, usage: &mut Usage) {
     expr.walk(&mut |node| count_use(node, usage));
 }
@@ -28,6 +39,7 @@ pub fn count_uses(expr: &Expr, usage: &mut Usage) {
 fn count_use(node: &Expr, usage: &mut Usage) {
     match node.op {
         Op::Get(local) => usage[local].gets += 1,
+        _ if node.args.is_empty() => {}
         _ => assigned(&node.op).iter().for_each(|&local| usage[local].sets += 1),
     }
 }

@@ -1,6 +1,7 @@
 //! Removes assignments to locals that are not read afterwards, by a backward walk that tracks which
 //! locals are live.
 
+use smallvec::{SmallVec, smallvec};
 use zenac_ir::{Body, Expr, LocalId, Module, Op};
 
 use super::DEEPEST_LOOP;
@@ -8,7 +9,7 @@ use crate::analysis::usage::assigned;
 use crate::edit::discard;
 
 pub fn run(body: &mut Body, module: &Module) {
-    let nothing = Live(vec![0; body.locals.len().div_ceil(64)]);
+    let nothing = Live(smallvec![0; body.locals.len().div_ceil(64)]);
     let at_label = vec![Live::default(); body.label_count as usize];
     let mut walk = Liveness {
         module,
@@ -22,8 +23,14 @@ pub fn run(body: &mut Body, module: &Module) {
 }
 
 /// A set of locals.
-#[derive(Clone, Default)]
-struct Live(Vec<u64>);
+#[derive(Default)]
+struct Live(SmallVec<[u64; 2]>);
+
+impl Clone for Live {
+    fn clone(&self) -> Live {
+        Live(SmallVec::from_slice(&self.0))
+    }
+}
 
 impl Live {
     fn contains(&self, local: LocalId) -> bool {
@@ -56,9 +63,17 @@ struct Liveness<'a> {
 }
 
 impl Liveness<'_> {
+    #[inline]
     fn visit(&mut self, expr: &mut Expr) {
         match expr.op {
             Op::Get(local) => self.live.set(local, true),
+            Op::Const(_) => {}
+            _ => self.operation(expr),
+        }
+    }
+
+    fn operation(&mut self, expr: &mut Expr) {
+        match expr.op {
             Op::Set(local)
                 if !self.only_looks
                     && !self.live.contains(local)

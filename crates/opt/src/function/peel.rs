@@ -20,7 +20,8 @@ pub fn run(body: &mut Body) {
 
 /// Returns whether there is a loop in the expression.
 fn visit(expr: &mut Expr, body: &mut Body) -> bool {
-    let has_inner_loop = expr.args.iter_mut().fold(false, |any, arg| visit(arg, body) | any);
+    let parents = expr.args.iter_mut().filter(|arg| !arg.args.is_empty());
+    let has_inner_loop = parents.fold(false, |any, arg| visit(arg, body) | any);
     let Op::Loop(label) = expr.op else { return has_inner_loop };
     if !has_inner_loop && is_worth_peeling(expr) && size(expr) <= LARGEST {
         *expr = Expr::seq(vec![first_turn(expr, label, body), expr.take()]);

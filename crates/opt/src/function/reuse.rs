@@ -3,6 +3,8 @@
 //! A first walk gives equal values equal numbers and notes which nodes repeat an earlier one; a
 //! second rewrites them. Nodes are identified by their position in the order of evaluation.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use zenac_ir::{Body, Constant, Expr, LocalId, Module, Op, Table, Type};
 
@@ -22,7 +24,7 @@ pub fn run(body: &mut Body, param_count: usize, module: &Module, slots: &Slots, 
         called_at: 0,
         reset_at: 0,
         loop_depth: 0,
-        available: FxHashMap::with_capacity_and_hasher(2 * body.locals.len(), FxBuildHasher),
+        available: FxHashMap::with_capacity_and_hasher(4 * body.locals.len(), FxBuildHasher),
         made: Vec::new(),
         broken: vec![false; body.label_count as usize],
         position: 0,
@@ -51,6 +53,7 @@ fn share(
     repeats: &[(u32, u32)],
     mut kept: FxHashMap<u32, Option<LocalId>>,
 ) {
+    let mut firsts = BTreeSet::from_iter(kept.keys().copied()).into_iter().peekable();
     let (mut position, mut repeats) = (0, repeats.iter().peekable());
     expr.rewrite(&mut |node| {
         position += 1;
@@ -62,7 +65,8 @@ fn share(
             node.args.iter_mut().for_each(|arg| discard(arg, module));
             replace_keeping_args(node, body.get(local));
         }
-        if let Some(slot) = kept.get_mut(&position)
+        if firsts.next_if_eq(&position).is_some()
+            && let Some(slot) = kept.get_mut(&position)
             && slot.is_none_or(|local| body.locals[local] != node.ty)
         {
             let local = *slot.insert(body.new_local(node.ty));
@@ -132,7 +136,14 @@ impl Numbering<'_> {
         self.next_number
     }
 
+    #[inline]
     fn visit(&mut self, expr: &Expr) -> Number {
+        let Op::Get(local) = expr.op else { return self.operation(expr) };
+        self.position += 1;
+        self.value_of(local)
+    }
+
+    fn operation(&mut self, expr: &Expr) -> Number {
         let mut args = [0; 2];
         match expr.op {
             Op::If | Op::Switch(_) | Op::ClassSwitch(_) => {
@@ -224,7 +235,6 @@ impl Numbering<'_> {
 
     fn number(&mut self, expr: &Expr, args: [Number; 2]) -> Number {
         let (state, is_costly) = match expr.op {
-            Op::Get(local) => return self.value_of(local),
             Op::FieldGet(class, field) => (self.state_of(class, field), true),
             Op::ArrayGet(array) => (self.state_of(array, 0), true),
             Op::Set(local) => {

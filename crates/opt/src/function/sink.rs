@@ -1,9 +1,9 @@
 //! Moves the value of an assignment to the place that reads it, so that it stays on the stack.
 
-use zenac_ir::{Body, Expr, LocalId, Module, Op};
+use zenac_ir::{Body, Expr, LocalId, Module, Op, Table};
 
 use crate::analysis::effects::Effects;
-use crate::analysis::usage::{Usage, assigned, usage};
+use crate::analysis::usage::{assigned, reads};
 use crate::edit::is_list;
 
 /// How many nodes the search for a read may pass.
@@ -12,26 +12,24 @@ const REACH: u32 = 64;
 /// With `tees`, a local that is read again later is set on the way. Returns whether a test of a
 /// value with several tails came about, which tidying can then thread.
 pub fn run(body: &mut Body, module: &Module, tees: bool) -> bool {
-    let mut sinker = Sinker { usage: usage(body, 0), module, tees, moved_branches: false };
+    let mut sinker = Sinker { reads: reads(body), module, tees, moved_branches: false };
     body.expr.rewrite(&mut |node| {
         if is_list(node) {
             sinker.list(node);
-        }
-        if let (Op::Seq, [only]) = (&node.op, node.args.as_mut()) {
-            *node = only.take();
         }
     });
     sinker.moved_branches
 }
 
 struct Sinker<'a> {
-    usage: Usage,
+    reads: Table<LocalId, u32>,
     module: &'a Module,
     tees: bool,
     moved_branches: bool,
 }
 
 impl Sinker<'_> {
+    #[inline(never)]
     fn list(&mut self, list: &mut Expr) {
         let items = &mut list.args;
         // Working backwards lets a run of assignments sink into one expression. `items[kept..]` is
@@ -49,11 +47,14 @@ impl Sinker<'_> {
         if kept > 0 {
             list.edit_args(|items| drop(items.drain(..kept)));
         }
+        if let (Op::Seq, [only]) = (&list.op, list.args.as_mut()) {
+            *list = only.take();
+        }
     }
 
     fn sink(&mut self, statement: &mut Expr, after: &mut [Expr]) -> bool {
         let Op::Set(local) = statement.op else { return false };
-        let is_only_read = self.usage[local].gets == 1;
+        let is_only_read = self.reads[local] == 1;
         if !is_only_read && !self.tees {
             return false;
         }
@@ -72,7 +73,7 @@ impl Sinker<'_> {
         self.moved_branches |=
             matches!(value.op, Op::If | Op::Block(_)) && value.ty == zenac_ir::Type::I32;
         *read = if is_only_read { value } else { Expr::new(Op::Tee(local), vec![value], read.ty) };
-        self.usage[local].gets -= 1;
+        self.reads[local] -= 1;
         true
     }
 }

@@ -29,12 +29,15 @@ fn visit(expr: &mut Expr, body: &mut Body, changed: &mut bool) {
             });
             *changed = true;
         }
-    } else if is_chain(std::slice::from_ref(expr)) {
+    } else if matches!(expr.op, Op::If) && is_chain(std::slice::from_ref(expr)) {
         let ty = expr.ty;
         *expr = build(vec![expr.take()], ty, body);
         *changed = true;
     }
-    expr.args.iter_mut().for_each(|arg| visit(arg, body, changed));
+    expr.args
+        .iter_mut()
+        .filter(|arg| !arg.args.is_empty())
+        .for_each(|arg| visit(arg, body, changed));
 }
 
 /// What a condition asks of a local.

@@ -36,11 +36,15 @@ pub(super) struct Tidy<'a> {
 }
 
 impl Tidy<'_> {
+    #[inline]
     fn visit(&mut self, expr: &mut Expr) {
         self.count_jump(expr);
-        if expr.args.is_empty() && !matches!(expr.op, Op::Block(_)) {
-            return;
+        if !expr.args.is_empty() || matches!(expr.op, Op::Block(_)) {
+            self.parent(expr);
         }
+    }
+
+    fn parent(&mut self, expr: &mut Expr) {
         // Splicing on the way down moves each statement once, however deeply sequences nest.
         if is_list(expr) {
             flatten(expr);

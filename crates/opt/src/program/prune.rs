@@ -43,11 +43,11 @@ pub fn run(module: &mut Module) -> Census {
     Census::new(calls, super::exported_functions(module).chain(module.start).collect(), size)
 }
 
-/// Gives the items that are not in the `order`.
-fn keep_in_order<I: Id, T>(table: &mut Table<I, T>, order: &[I]) -> Vec<T> {
+/// Gives the old table, with only the items that are not in the `order`.
+fn keep_in_order<I: Id, T>(table: &mut Table<I, T>, order: &[I]) -> Vec<Option<T>> {
     let mut old = Vec::from_iter(std::mem::take(table).into_values().into_iter().map(Some));
-    *table = order.iter().filter_map(|id| old[id.index()].take()).collect();
-    old.into_iter().flatten().collect()
+    *table = order.iter().map(|id| old[id.index()].take().expect("it is listed once")).collect();
+    old
 }
 
 /// The operations in some code that name a function or a global, or that make an object.
