@@ -85,7 +85,7 @@ pub enum ExprKind {
     /// expression (a condition may bind it for a branch), and may have several `Let`s.
     Let(LocalId, Box<Expr>),
     /// A `Let` of each slot of an inline tuple, with the types of [`crate::Types::inline_slots`].
-    Unpack(Vec<LocalId>, Box<Expr>),
+    Unpack(Box<[LocalId]>, Box<Expr>),
     /// Has type `void`, like every other store.
     Assign(LocalId, Box<Expr>),
     Global(GlobalId),
@@ -152,7 +152,7 @@ pub enum ExprKind {
     /// For a member, the receiver is the first argument. Trailing optional arguments may be
     /// missing. Arguments and result have the types that the caller sees; those of the code that
     /// runs can differ through overriding, interfaces and `this`, and then need converting.
-    Call(Callee, Box<[Expr]>),
+    Call(Box<Callee>, Box<[Expr]>),
     /// Allocates a zeroed object of this type (or finds its singleton) and runs the constructor.
     New(FuncId, Vec<Expr>),
     /// Runs a superclass's constructor. The first argument is the instance, typed as that class.
@@ -168,14 +168,33 @@ pub enum ExprKind {
     Closure(LambdaId, Vec<Type>),
     /// A function as a value. For a member, the first parameter of this type is the receiver.
     /// The type is the callee's own signature as the caller sees it, optional parameters included.
-    FunctionValue(Callee),
+    FunctionValue(Box<Callee>),
     /// Calls the first operand, which has a function type, with at least its required arguments.
-    CallValue(Box<Expr>, Vec<Expr>),
+    CallValue(Box<Expr>, Box<[Expr]>),
     /// Fixes the first parameter of a function (the second operand) to a receiver (the first).
     Bind(Box<[Expr; 2]>),
     /// The function that was given to the `Bind` which made the operand. A bound function is
     /// never adapted on its way here.
     Unbind(Box<Expr>),
+}
+
+// The time of checking and lowering grows with this.
+const _: () = assert!(size_of::<Expr>() <= 48);
+
+impl ExprKind {
+    pub fn call(callee: Callee, args: impl Into<Box<[Expr]>>) -> ExprKind {
+        ExprKind::Call(Box::new(callee), args.into())
+    }
+
+    /// The member that this calls, reads or sets, with the receiver and the other arguments.
+    pub fn as_member_call(&self) -> Option<(MemberRef, &[Expr])> {
+        match self {
+            ExprKind::Call(callee, args) if let Callee::Member(member, _) = **callee => {
+                Some((member, args))
+            }
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

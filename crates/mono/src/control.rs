@@ -50,7 +50,7 @@ impl Lowering<'_, '_> {
             let step = if gives_value { self.lower_as(item, ty) } else { self.lower(item).expr };
             let is_last = gives_value || step.ty == ir::Type::NEVER;
             // Nested statements are spliced in, which leaves later stages fewer nodes to visit.
-            if step.op == Op::Seq && !is_last {
+            if step.is_seq() && !is_last {
                 steps.extend(step.args);
             } else {
                 steps.push(step);

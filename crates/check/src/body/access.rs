@@ -385,11 +385,8 @@ impl<'a> Checker<'_, 'a> {
         }
         let ty = self.found_property(&found, Part::Get);
         let receiver = self.as_receiver(receiver, &found);
-        ExprKind::Call(
-            Callee::Member(found.reference(Part::Get), Box::default()),
-            Box::new([receiver]),
-        )
-        .at(ty, span)
+        ExprKind::call(Callee::Member(found.reference(Part::Get), Box::default()), [receiver])
+            .at(ty, span)
     }
 
     /// `value.name`, for a field or getter that the program does not spell out.

@@ -355,9 +355,9 @@ impl<'a> Checker<'_, 'a> {
                     return self.store_field(FieldRef { field, link: None }, value);
                 }
                 let receiver = self.as_receiver(receiver, &found);
-                ExprKind::Call(
+                ExprKind::call(
                     Callee::Member(found.reference(Part::Set), Box::default()),
-                    Box::new([receiver, value]),
+                    [receiver, value],
                 )
                 .at(Type::VOID, span)
             }

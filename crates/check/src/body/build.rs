@@ -158,7 +158,7 @@ impl Checker<'_, '_> {
         let slots = self.types.inline_slots(value.ty).unwrap_or_default();
         let locals: Vec<LocalId> = slots.iter().map(|&ty| self.temporary(ty, span)).collect();
         let values = locals.iter().map(|&local| self.local(local, span)).collect();
-        steps.push(value.statement(|value| ExprKind::Unpack(locals, value)));
+        steps.push(value.statement(|value| ExprKind::Unpack(locals.into(), value)));
         values
     }
 

@@ -98,7 +98,7 @@ impl<'a> Checker<'_, 'a> {
                     .types
                     .function_of(resolved.callable.function_type(FunctionState::Frozen));
                 let closure = ExprKind::Closure(lambda, resolved.type_args).at(ty, site.callee);
-                ExprKind::CallValue(Box::new(closure), resolved.args)
+                ExprKind::CallValue(Box::new(closure), resolved.args.into())
                     .at(resolved.callable.result, site.span)
             }
             Access::Unbound(class, key, name) => {
@@ -129,7 +129,7 @@ impl<'a> Checker<'_, 'a> {
         let function = set[resolved.chosen];
         let target = self.function_target(function);
         self.record_call(&site, target, &resolved);
-        ExprKind::Call(Callee::Function(function, resolved.type_args.into()), resolved.args.into())
+        ExprKind::call(Callee::Function(function, resolved.type_args.into()), resolved.args)
             .at(resolved.callable.result, site.span)
     }
 
@@ -173,7 +173,7 @@ impl<'a> Checker<'_, 'a> {
         let mut args = resolved.args;
         args.insert(0, self.as_receiver(receiver, found));
         let callee = Callee::Member(found.reference(Part::Call), resolved.type_args.into());
-        ExprKind::Call(callee, args.into()).at(resolved.callable.result, site.span)
+        ExprKind::call(callee, args).at(resolved.callable.result, site.span)
     }
 
     /// `C.m(receiver, ...)`
@@ -205,7 +205,7 @@ impl<'a> Checker<'_, 'a> {
             let Some(resolved) = self.resolve_call(&[Callable::of(&function)], args, &site) else {
                 return Expr::error(site.span);
             };
-            return ExprKind::CallValue(Box::new(callee.converted(ty)), resolved.args)
+            return ExprKind::CallValue(Box::new(callee.converted(ty)), resolved.args.into())
                 .at(function.result, site.span);
         }
         let present = self.types.without_null(ty);

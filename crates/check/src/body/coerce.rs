@@ -7,7 +7,7 @@ use crate::declare::TypeDef;
 use crate::ids::Type;
 use crate::model::{ClassKind, Known, MemberKey};
 use crate::program::Source;
-use crate::tree::{Callee, Dispatch, Expr, ExprKind};
+use crate::tree::{Dispatch, Expr, ExprKind};
 use crate::types::{Literal, TypeKind};
 
 /// How a value that is not simply assignable still fits a type.
@@ -73,7 +73,7 @@ impl Checker<'_, '_> {
             }
             (ExprKind::Local(local), _) => self.variables[*local].constant,
             (ExprKind::Global(global), _) => self.global_state[*global].constant,
-            (ExprKind::Call(Callee::Member(read, _), _), _) => {
+            (kind, _) if let Some((read, _)) = kind.as_member_call() => {
                 self.member_state[read.member].constant
             }
             _ => None,
@@ -128,8 +128,9 @@ impl Checker<'_, '_> {
 
     fn gives_this(&mut self, expr: &Expr) -> bool {
         match &expr.kind {
-            ExprKind::Call(Callee::Member(called, _), args)
-                if called.dispatch != Dispatch::Super && args[0].ty == expr.ty =>
+            kind if let Some((called, args)) = kind.as_member_call()
+                && called.dispatch != Dispatch::Super
+                && args[0].ty == expr.ty =>
             {
                 let found = self.members_of_type(expr.ty, self.members[called.member].key);
                 found

@@ -10,7 +10,7 @@ use super::assignments::{Assigned, Assignments};
 use crate::ids::{GlobalId, LocalId, MemberId, Type};
 use crate::model::{ClassKind, Field, MemberKey, MemberKind, Mutability};
 use crate::program::Source;
-use crate::tree::{Callee, Dispatch, Expr, ExprKind, Part};
+use crate::tree::{Dispatch, Expr, ExprKind, Part};
 
 /// The most facts that are kept, so that a huge function is not checked in quadratic time.
 const MAX_FACTS: usize = 256;
@@ -272,10 +272,10 @@ impl<'a> Checker<'_, 'a> {
                     steps.push(Step::Element(*position));
                     inner
                 }
-                ExprKind::Call(Callee::Member(read, _), args)
-                    if read.part == Part::Get
-                        && read.dispatch != Dispatch::Super
-                        && self.is_immutable(read.member) =>
+                kind if let Some((read, args)) = kind.as_member_call()
+                    && read.part == Part::Get
+                    && read.dispatch != Dispatch::Super
+                    && self.is_immutable(read.member) =>
                 {
                     steps.push(Step::Member(self.members[read.member].key));
                     &args[0]

@@ -72,10 +72,8 @@ impl<'a> Checker<'_, 'a> {
             self.function_target(function),
         );
         self.record_use(name, target, ty);
-        Some(
-            ExprKind::FunctionValue(Callee::Function(function, choice.type_args.into()))
-                .at(ty, span),
-        )
+        let callee = Callee::Function(function, choice.type_args.into());
+        Some(ExprKind::FunctionValue(Box::new(callee)).at(ty, span))
     }
 
     fn tear_off(
@@ -105,7 +103,8 @@ impl<'a> Checker<'_, 'a> {
         let blank = self.blank_method(receiver.ty, chosen, choice, span)?;
         let bound = self.bind(receiver, blank, span);
         if let ExprKind::Bind(parts) = &bound.kind
-            && let ExprKind::FunctionValue(Callee::Member(method, _)) = &parts[1].kind
+            && let ExprKind::FunctionValue(callee) = &parts[1].kind
+            && let Callee::Member(method, _) = **callee
         {
             self.record_use(name, Target::Member(method.member), bound.ty);
         }
@@ -128,7 +127,8 @@ impl<'a> Checker<'_, 'a> {
             state: FunctionState::Blank,
         });
         let callee = Callee::Member(found.reference(Part::Call), choice.type_args.into());
-        self.may_use(found, Part::Call, span).then(|| ExprKind::FunctionValue(callee).at(ty, span))
+        self.may_use(found, Part::Call, span)
+            .then(|| ExprKind::FunctionValue(Box::new(callee)).at(ty, span))
     }
 
     /// Gives a blank function its receiver, which already has the type of the first parameter.

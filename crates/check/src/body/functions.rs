@@ -83,7 +83,7 @@ impl<'a> Checker<'_, 'a> {
             Source::Forward(global) => {
                 let args = self.unnamed_parameters(span);
                 let function = ExprKind::Global(global).at(self.global_type(global), span);
-                ExprKind::CallValue(Box::new(function), args).at(head.result, span)
+                ExprKind::CallValue(Box::new(function), args.into()).at(head.result, span)
             }
         })
     }

@@ -13,7 +13,7 @@ use crate::ids::{ClassId, EnumId, ModuleId, Type};
 use crate::index::Target;
 use crate::model::MemberKey;
 use crate::program::suggest;
-use crate::tree::{Callee, Expr, ExprKind, Part};
+use crate::tree::{Expr, ExprKind, Part};
 use crate::types::{Literal, TypeKind};
 
 /// The members of the library's arrays and strings that an extension's own never hide. The
@@ -157,7 +157,7 @@ impl<'a> Checker<'_, 'a> {
         let error = Diagnostic::error("nullable-access", value.span, message);
         let error = error.with_note(format!("test it with `!= null` first, or use `{operator}`"));
         match &value.kind {
-            ExprKind::Call(Callee::Member(read, _), _) if read.part == Part::Get => error
+            kind if kind.as_member_call().is_some_and(|(read, _)| read.part == Part::Get) => error
                 .with_note(
                     "only immutable fields narrow: copy any other into a `let` and test that",
                 ),

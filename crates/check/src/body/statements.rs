@@ -24,8 +24,8 @@ impl<'a> Checker<'_, 'a> {
             checker.declare_aliases(&block.stmts);
             checker.collect_local_functions(&block.stmts);
             let Some(last) = last_statement(block) else { return Expr::nothing(block.span) };
-            let mut steps: Vec<Expr> =
-                block.stmts[..last].iter().map(|stmt| checker.statement(stmt, DROPPED)).collect();
+            let mut steps = Vec::with_capacity(last + 1);
+            steps.extend(block.stmts[..last].iter().map(|stmt| checker.statement(stmt, DROPPED)));
             // What follows a jump is checked as usual, but gives the block no value.
             let expected =
                 if steps.iter().any(|step| step.ty == Type::NEVER) { DROPPED } else { expected };

@@ -55,9 +55,11 @@ impl<'a> Program<'a> {
     }
 
     pub(crate) fn set_result(&mut self, function: FuncId, result: Type) {
-        let signature = Signature { result, ..(*self.head(function)).clone() };
+        let head = self.head(function);
         let state = &mut self.function_state[function];
-        state.head = Some(Rc::new(signature));
+        if head.result != result {
+            state.head = Some(Rc::new(Signature { result, ..(*head).clone() }));
+        }
         state.infers_result = false;
     }
 

@@ -42,7 +42,6 @@ pub struct Version(u32);
 #[derive(Clone, Copy)]
 pub struct Mark(usize);
 
-#[derive(Default)]
 pub struct Facts {
     assignments: Table<LocalId, u32>,
     /// How often every local has been taken as assigned.
@@ -52,6 +51,19 @@ pub struct Facts {
 }
 
 impl Facts {
+    pub fn new(local_count: usize) -> Facts {
+        // Inlining adds locals.
+        let room = 2 * local_count + 8;
+        let mut facts = Facts {
+            assignments: Vec::with_capacity(room).into(),
+            resets: 0,
+            known: Vec::with_capacity(room).into(),
+            replaced: Vec::with_capacity(room),
+        };
+        facts.grow(local_count);
+        facts
+    }
+
     /// Makes room for this many locals.
     pub fn grow(&mut self, local_count: usize) {
         self.assignments.grow(local_count, 0);

@@ -20,8 +20,8 @@ pub fn run(optimizer: &mut Optimizer, body: &mut Body) -> Contents {
 
     edit_body(body, |body, expr| {
         let site = optimizer.top_of(expr);
-        let exits = Exits::new(body);
-        let (facts, arguments, contents, may_throw) = Default::default();
+        let (facts, exits) = (Facts::new(usage.len()), Exits::new(body));
+        let (arguments, contents, may_throw) = Default::default();
         let mut walk = Propagator {
             optimizer,
             body,
@@ -33,7 +33,6 @@ pub fn run(optimizer: &mut Optimizer, body: &mut Body) -> Contents {
             contents,
             may_throw,
         };
-        walk.facts.grow(walk.usage.len());
         walk.visit(expr);
 
         let (returned, contents) = (walk.exits.returned, walk.contents);
@@ -361,6 +360,7 @@ impl Propagator<'_, '_> {
             }
             is_read || !matches!(item.op, Op::Get(_) | Op::Const(_))
         });
+        items.reserve_exact(1);
         items.push(code);
         *call = Expr::new(Op::Seq, items, call.ty);
     }

@@ -44,6 +44,7 @@ impl Tidy<'_> {
         }
     }
 
+    #[inline(never)]
     fn parent(&mut self, expr: &mut Expr) {
         // Splicing on the way down moves each statement once, however deeply sequences nest.
         if is_list(expr) {

@@ -1,8 +1,6 @@
 //! Removes the functions and globals that the exports cannot reach, marks the classes that nothing
 //! instantiates as abstract, and takes a census of the calls that remain.
 
-use std::collections::VecDeque;
-
 use zenac_ir::{Exported, Expr, FuncId, GlobalId, Id, Module, Op, Table, TypeId};
 
 use super::census::{Call, Census};
@@ -62,13 +60,14 @@ impl<'a> Mentions<'a> {
     /// Goes breadth first, for the reason that [`zenac_ir::scan`] gives.
     fn of(code: &'a mut Expr) -> Mentions<'a> {
         let mut found = Mentions::default();
-        let mut queue = VecDeque::with_capacity(32);
-        queue.push_back((std::slice::from_mut(code), false));
-        while let Some((list, in_loop)) = queue.pop_front() {
+        let (mut queue, mut done) = (Vec::with_capacity(32), 0);
+        queue.push((std::slice::from_mut(code), false));
+        while let Some((list, in_loop)) = queue.get_mut(done).map(std::mem::take) {
+            done += 1;
             found.nodes += list.len() as u32;
             for Expr { op, args, .. } in list {
                 if !args.is_empty() {
-                    queue.push_back((args, in_loop || matches!(op, Op::Loop(_))));
+                    queue.push((args, in_loop || matches!(op, Op::Loop(_))));
                 }
                 if matches!(
                     op,
