@@ -156,7 +156,6 @@ impl Optimizer<'_> {
                     // Nearly all that another turn would find is stores that nothing reads any more.
                     dead_stores::run(body, self.module);
                     self.tidy(body);
-                    sink::run(body, self.module, false);
                     break;
                 }
                 _ => {}
