@@ -236,9 +236,9 @@ pub enum BinaryOp {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Callee {
     /// A function without a receiver, with an argument for each type parameter of its signature.
-    Function(FuncId, Box<[Type]>),
+    Function(FuncId, Vec<Type>),
     /// An instance member of the receiver, with the method's own type arguments.
-    Member(MemberRef, Box<[Type]>),
+    Member(MemberRef, Vec<Type>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -209,7 +209,7 @@ fn code_section(
     let encoded = zenac_threads::map(in_order, program.is_big(), |(&id, code)| {
         let mut offsets = Vec::new();
         let body = encoder.body(code, &mut offsets);
-        (id, code, body, if program.options.has_sites() { offsets } else { Vec::new() })
+        (id, code, body, offsets)
     });
     for (id, code, body, offsets) in encoded {
         limits::check_body(program, id, code.locals.len(), body.len())?;

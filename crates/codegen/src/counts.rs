@@ -48,7 +48,7 @@ impl Counts {
     }
 
     fn name(&mut self, ty: Type, types: &Types) {
-        types.values(&ty).iter().filter_map(|ty| ty.def()).for_each(|id| self.types[id] += 1);
+        types.defs_in(&ty).for_each(|id| self.types[id] += 1);
     }
 
     fn add_code(&mut self, code: &Code, types: &Types) {

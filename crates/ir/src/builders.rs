@@ -197,10 +197,15 @@ impl Expr {
 
 impl Types {
     /// Gives all the values: nothing for none, and the value itself for one.
-    pub fn pack(&self, values: Vec<Expr>) -> Expr {
+    pub fn pack(
+        &self,
+        values: impl IntoIterator<Item = Expr, IntoIter: ExactSizeIterator>,
+    ) -> Expr {
+        let mut values = values.into_iter();
         if values.len() < 2 {
-            return Expr::seq(values);
+            return values.next().unwrap_or_else(Expr::nop);
         }
+        let values = Vec::from_iter(values);
         let types: Vec<_> = values.iter().map(|value| value.ty).collect();
         Expr::new(Op::Tuple, values, self.tuple(&types))
     }

@@ -114,6 +114,12 @@ impl Types {
         }
     }
 
+    /// The struct and array types that the values of `ty` refer to.
+    #[inline]
+    pub fn defs_in<'a>(&'a self, ty: &'a Type) -> impl Iterator<Item = TypeId> {
+        self.values(ty).iter().filter_map(|value| value.def())
+    }
+
     /// The type itself, then its parent, and so on.
     pub fn ancestry(&self, id: TypeId) -> impl Iterator<Item = TypeId> {
         std::iter::successors(Some(id), |&id| self.defs[id].parent)

@@ -106,11 +106,7 @@ impl Lowering<'_, '_> {
             let repr = self.repr(ty);
             let count = self.module.types.values(&repr).len();
             let parts = (next..next + count).map(|index| self.parameter(index));
-            let expr = match count {
-                0 => self.zero(ty),
-                1 => self.parameter(next),
-                _ => self.module.types.pack(parts.collect()),
-            };
+            let expr = if count == 0 { self.zero(ty) } else { self.module.types.pack(parts) };
             values.push(Value::new(expr, ty));
             next += count;
         }
@@ -124,11 +120,7 @@ impl Lowering<'_, '_> {
     }
 
     pub fn read_temporaries(&mut self, locals: &[ir::LocalId]) -> Expr {
-        let read = |&local| self.frame.body.get(local);
-        match locals {
-            [only] => read(only),
-            _ => self.module.types.pack(locals.iter().map(read).collect()),
-        }
+        self.module.types.pack(locals.iter().map(|&local| self.frame.body.get(local)))
     }
 
     /// Evaluates `expr` among the `steps`, and gives an expression for its value that may be
@@ -189,7 +181,7 @@ impl Lowering<'_, '_> {
         if repr == ir::Type::NEVER {
             return Expr::trap(TrapCause::Unreachable);
         }
-        let zeros = self.module.types.values(&repr).iter().map(|&it| Expr::zero(it)).collect();
+        let zeros = self.module.types.values(&repr).iter().map(|&it| Expr::zero(it));
         self.module.types.pack(zeros)
     }
 

@@ -385,7 +385,7 @@ impl<'a> Checker<'_, 'a> {
         }
         let ty = self.found_property(&found, Part::Get);
         let receiver = self.as_receiver(receiver, &found);
-        ExprKind::call(Callee::Member(found.reference(Part::Get), Box::default()), [receiver])
+        ExprKind::call(Callee::Member(found.reference(Part::Get), Vec::new()), [receiver])
             .at(ty, span)
     }
 

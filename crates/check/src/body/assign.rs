@@ -356,7 +356,7 @@ impl<'a> Checker<'_, 'a> {
                 }
                 let receiver = self.as_receiver(receiver, &found);
                 ExprKind::call(
-                    Callee::Member(found.reference(Part::Set), Box::default()),
+                    Callee::Member(found.reference(Part::Set), Vec::new()),
                     [receiver, value],
                 )
                 .at(Type::VOID, span)

@@ -129,7 +129,7 @@ impl<'a> Checker<'_, 'a> {
         let function = set[resolved.chosen];
         let target = self.function_target(function);
         self.record_call(&site, target, &resolved);
-        ExprKind::call(Callee::Function(function, resolved.type_args.into()), resolved.args)
+        ExprKind::call(Callee::Function(function, resolved.type_args), resolved.args)
             .at(resolved.callable.result, site.span)
     }
 
@@ -172,7 +172,7 @@ impl<'a> Checker<'_, 'a> {
         }
         let mut args = resolved.args;
         args.insert(0, self.as_receiver(receiver, found));
-        let callee = Callee::Member(found.reference(Part::Call), resolved.type_args.into());
+        let callee = Callee::Member(found.reference(Part::Call), resolved.type_args);
         ExprKind::call(callee, args).at(resolved.callable.result, site.span)
     }
 

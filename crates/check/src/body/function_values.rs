@@ -72,7 +72,7 @@ impl<'a> Checker<'_, 'a> {
             self.function_target(function),
         );
         self.record_use(name, target, ty);
-        let callee = Callee::Function(function, choice.type_args.into());
+        let callee = Callee::Function(function, choice.type_args);
         Some(ExprKind::FunctionValue(Box::new(callee)).at(ty, span))
     }
 
@@ -126,7 +126,7 @@ impl<'a> Checker<'_, 'a> {
             result,
             state: FunctionState::Blank,
         });
-        let callee = Callee::Member(found.reference(Part::Call), choice.type_args.into());
+        let callee = Callee::Member(found.reference(Part::Call), choice.type_args);
         self.may_use(found, Part::Call, span)
             .then(|| ExprKind::FunctionValue(Box::new(callee)).at(ty, span))
     }

@@ -12,7 +12,6 @@ mod views;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 use zenac_syntax::Name;
 
 use crate::ids::{AliasId, ClassId, EnumId, ParamId, Table, Type};
@@ -168,8 +167,6 @@ pub struct Types {
     kinds: Table<Type, TypeKind>,
     summaries: Table<Type, Summary>,
     interned: FxHashMap<TypeKind, Type>,
-    /// A shortcut into `interned` for the commonest kind, whose key needs no allocation.
-    classes: FxHashMap<(ClassId, SmallVec<[Type; 4]>), Type>,
     /// The recursive alias that each cycle stands for.
     cycles: FxHashMap<Type, (AliasId, TypeList)>,
     /// The members, as written, of unions into which a recursive alias was flattened.
@@ -183,7 +180,6 @@ impl Types {
             kinds: Table::default(),
             summaries: Table::default(),
             interned: FxHashMap::default(),
-            classes: FxHashMap::default(),
             cycles: FxHashMap::default(),
             unflattened: FxHashMap::default(),
         };
@@ -236,13 +232,7 @@ impl Types {
     }
 
     pub fn class(&mut self, class: ClassId, args: &[Type]) -> Type {
-        let key = (class, SmallVec::from_slice(args));
-        if let Some(&ty) = self.classes.get(&key) {
-            return ty;
-        }
-        let ty = self.intern(TypeKind::Class(class, args.into()));
-        self.classes.insert(key, ty);
-        ty
+        self.intern(TypeKind::Class(class, args.into()))
     }
 
     pub fn param(&mut self, param: ParamId) -> Type {
@@ -388,9 +378,6 @@ impl Types {
         let kind = self.kind(body).clone();
         self.kinds[cycle] = kind.clone();
         if body > cycle {
-            if let TypeKind::Class(class, args) = &kind {
-                self.classes.remove(&(*class, SmallVec::from_slice(args)));
-            }
             self.interned.insert(kind, cycle);
         }
         // Unions built meanwhile could not know whether the cycle is a union itself.

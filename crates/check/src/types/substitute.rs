@@ -136,10 +136,7 @@ impl Program<'_> {
             list.iter().map(|&part| rewrite(program, part)).collect()
         };
         let kind = match self.types.kind(ty).clone() {
-            TypeKind::Class(class, args) => {
-                let args: SmallVec<[Type; 4]> = args.iter().map(|&it| rewrite(self, it)).collect();
-                return self.types.class(class, &args);
-            }
+            TypeKind::Class(class, args) => TypeKind::Class(class, each(self, &args)),
             TypeKind::Distinct(alias, args) => TypeKind::Distinct(alias, each(self, &args)),
             TypeKind::Tuple(elements) => TypeKind::Tuple(each(self, &elements)),
             TypeKind::Inline(elements) => TypeKind::Inline(each(self, &elements)),

@@ -82,7 +82,7 @@ impl Lowering<'_> {
     /// A `Cast` or a `Refine`.
     pub(super) fn cast(&mut self, expr: &Expr) {
         let (subject, to) = (&expr.args[0], expr.ty);
-        let written = (matches!(expr.op, Op::Cast)).then_some(to);
+        let written = matches!(expr.op, Op::Cast).then_some(to);
         if self.types.is_subtype(subject.ty, to.with_nullable(true)) {
             self.value(subject);
             if written.is_some() && subject.ty.is_nullable() && !to.is_nullable() {

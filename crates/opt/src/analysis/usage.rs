@@ -20,17 +20,6 @@ pub fn usage(body: &Body, param_count: usize) -> Usage {
     usage
 }
 
-/// How often each local is read.
-pub fn reads(body: &Body) -> Table<LocalId, u32> {
-    let mut reads = body.locals.with_each(0);
-    body.expr.walk(&mut |node| {
-        if let Op::Get(local) = node.op {
-            reads[local] += 1;
-        }
-    });
-    reads
-}
-
 pub fn count_uses(expr: &Expr, usage: &mut Usage) {
     expr.walk(&mut |node| count_use(node, usage));
 }

@@ -26,6 +26,7 @@ pub fn run(body: &mut Body, module: &Module) {
 #[derive(Default)]
 struct Live(SmallVec<[u64; 2]>);
 
+/// The derived one would copy word by word.
 impl Clone for Live {
     fn clone(&self) -> Live {
         Live(SmallVec::from_slice(&self.0))

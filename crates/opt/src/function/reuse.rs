@@ -3,8 +3,6 @@
 //! A first walk gives equal values equal numbers and notes which nodes repeat an earlier one; a
 //! second rewrites them. Nodes are identified by their position in the order of evaluation.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use zenac_ir::{Body, Constant, Expr, LocalId, Module, Op, Table, Type};
 
@@ -53,7 +51,6 @@ fn share(
     repeats: &[(u32, u32)],
     mut kept: FxHashMap<u32, Option<LocalId>>,
 ) {
-    let mut firsts = BTreeSet::from_iter(kept.keys().copied()).into_iter().peekable();
     let (mut position, mut repeats) = (0, repeats.iter().peekable());
     expr.rewrite(&mut |node| {
         position += 1;
@@ -65,8 +62,7 @@ fn share(
             node.args.iter_mut().for_each(|arg| discard(arg, module));
             replace_keeping_args(node, body.get(local));
         }
-        if firsts.next_if_eq(&position).is_some()
-            && let Some(slot) = kept.get_mut(&position)
+        if let Some(slot) = kept.get_mut(&position)
             && slot.is_none_or(|local| body.locals[local] != node.ty)
         {
             let local = *slot.insert(body.new_local(node.ty));

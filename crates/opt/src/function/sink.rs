@@ -1,9 +1,9 @@
 //! Moves the value of an assignment to the place that reads it, so that it stays on the stack.
 
-use zenac_ir::{Body, Expr, LocalId, Module, Op, Table};
+use zenac_ir::{Body, Expr, LocalId, Module, Op};
 
 use crate::analysis::effects::Effects;
-use crate::analysis::usage::{assigned, reads};
+use crate::analysis::usage::{Usage, assigned, usage};
 use crate::edit::is_list;
 
 /// How many nodes the search for a read may pass.
@@ -12,7 +12,7 @@ const REACH: u32 = 64;
 /// With `tees`, a local that is read again later is set on the way. Returns whether a test of a
 /// value with several tails came about, which tidying can then thread.
 pub fn run(body: &mut Body, module: &Module, tees: bool) -> bool {
-    let mut sinker = Sinker { reads: reads(body), module, tees, moved_branches: false };
+    let mut sinker = Sinker { usage: usage(body, 0), module, tees, moved_branches: false };
     body.expr.rewrite(&mut |node| {
         if is_list(node) {
             sinker.list(node);
@@ -22,13 +22,14 @@ pub fn run(body: &mut Body, module: &Module, tees: bool) -> bool {
 }
 
 struct Sinker<'a> {
-    reads: Table<LocalId, u32>,
+    usage: Usage,
     module: &'a Module,
     tees: bool,
     moved_branches: bool,
 }
 
 impl Sinker<'_> {
+    // Out of line, so that the walk stays cheap for all the other nodes.
     #[inline(never)]
     fn list(&mut self, list: &mut Expr) {
         let items = &mut list.args;
@@ -54,7 +55,7 @@ impl Sinker<'_> {
 
     fn sink(&mut self, statement: &mut Expr, after: &mut [Expr]) -> bool {
         let Op::Set(local) = statement.op else { return false };
-        let is_only_read = self.reads[local] == 1;
+        let is_only_read = self.usage[local].gets == 1;
         if !is_only_read && !self.tees {
             return false;
         }
@@ -73,7 +74,7 @@ impl Sinker<'_> {
         self.moved_branches |=
             matches!(value.op, Op::If | Op::Block(_)) && value.ty == zenac_ir::Type::I32;
         *read = if is_only_read { value } else { Expr::new(Op::Tee(local), vec![value], read.ty) };
-        self.reads[local] -= 1;
+        self.usage[local].gets -= 1;
         true
     }
 }

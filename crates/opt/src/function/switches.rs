@@ -29,7 +29,7 @@ fn visit(expr: &mut Expr, body: &mut Body, changed: &mut bool) {
             });
             *changed = true;
         }
-    } else if matches!(expr.op, Op::If) && is_chain(std::slice::from_ref(expr)) {
+    } else if is_chain(std::slice::from_ref(expr)) {
         let ty = expr.ty;
         *expr = build(vec![expr.take()], ty, body);
         *changed = true;

@@ -44,6 +44,7 @@ impl Tidy<'_> {
         }
     }
 
+    // Out of line, so that a leaf costs no call.
     #[inline(never)]
     fn parent(&mut self, expr: &mut Expr) {
         // Splicing on the way down moves each statement once, however deeply sequences nest.
@@ -127,7 +128,7 @@ impl Tidy<'_> {
             None if matches!(then.op, Op::Unreachable) || then.is_nop() && otherwise.is_nop() => {
                 Some(2)
             }
-            None => (matches!(otherwise.op, Op::Unreachable)).then_some(1),
+            None => matches!(otherwise.op, Op::Unreachable).then_some(1),
         };
         if let Some(taken) = only_arm {
             discard(condition, self.module);

@@ -88,9 +88,7 @@ fn survey(module: &Module) -> (Table<TypeId, bool>, Table<TypeId, bool>) {
 /// Marks the struct and array types that `ty` refers to.
 #[inline]
 fn mark(ty: Type, types: &Types, marks: &mut Table<TypeId, bool>) {
-    if ty.is_ref() || ty.is_tuple() {
-        types.values(&ty).iter().filter_map(|ty| ty.def()).for_each(|id| marks[id] = true);
-    }
+    types.defs_in(&ty).for_each(|id| marks[id] = true);
 }
 
 /// For each type, the one that it is merged into, whose id is no greater.
